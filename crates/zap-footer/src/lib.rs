@@ -1,0 +1,3 @@
+//! Footer.
+mod options;
+pub use options::FieldOptions;

@@ -1,0 +1,3 @@
+//! Stored.
+mod value;
+pub use value::{StoredValue, ValueType};
