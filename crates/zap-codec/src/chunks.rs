@@ -70,6 +70,12 @@ impl<'a> ChunkTable<'a> {
         self.payload
     }
 
+    /// The payload of a stream that [`leading`](Self::leading) would take, whatever its table says.
+    pub fn leading_payload(mut stream: Cursor<'a>) -> Result<Cursor<'a>, DecodeError> {
+        let count = stream.varint()?;
+        stream.varints(count).map(|_| stream)
+    }
+
     /// The bytes of chunk `index`.
     #[inline]
     pub fn chunk(&mut self, index: u64) -> Result<Cursor<'a>, DecodeError> {

@@ -86,6 +86,14 @@ pub enum Problem {
         /// The value found.
         found: u64,
     },
+    /// A checksum shows that some of the bytes that it covers have changed.
+    #[error("the checksum is {stated:08x}, but the bytes that it covers give {actual:08x}")]
+    Checksum {
+        /// The checksum in the file.
+        stated: u32,
+        /// The checksum of the bytes as they are.
+        actual: u32,
+    },
     /// Values that must ascend do not.
     #[error("{0} are out of order")]
     Unordered(&'static str),

@@ -1,6 +1,6 @@
 //! One stored value and its entry in a record's metadata.
 
-use zap_codec::{ArrayPositions, FieldId};
+use zap_codec::{ArrayPositions, Cursor, DecodeError, FieldId, varint};
 
 /// How a stored value's bytes are to be understood: one ASCII letter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -34,4 +34,36 @@ pub struct StoredValue<'a> {
     pub array_positions: ArrayPositions<'a>,
     /// The value.
     pub bytes: &'a [u8],
+}
+
+/// What a record's metadata says of one value.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Entry<'a> {
+    pub(crate) field: FieldId,
+    pub(crate) value_type: ValueType,
+    /// Where the value is in the decompressed block.
+    pub(crate) start: u64,
+    pub(crate) len: u64,
+    pub(crate) array_positions: ArrayPositions<'a>,
+}
+
+impl<'a> Entry<'a> {
+    #[inline]
+    pub(crate) fn read(metadata: &mut Cursor<'a>, field_count: u16) -> Result<Self, DecodeError> {
+        Ok(Self {
+            field: FieldId(metadata.varint_below(field_count.into(), "a value's field")? as u16),
+            value_type: ValueType(metadata.varint_below(256, "a value's type")? as u8),
+            start: metadata.varint()?,
+            len: metadata.varint()?,
+            array_positions: ArrayPositions::read(metadata)?,
+        })
+    }
+
+    #[inline]
+    pub(crate) fn write(&self, out: &mut Vec<u8>) {
+        for number in [self.field.0.into(), self.value_type.0.into(), self.start, self.len] {
+            varint::push(out, number);
+        }
+        self.array_positions.write(out);
+    }
 }

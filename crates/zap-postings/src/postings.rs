@@ -1,0 +1,164 @@
+//! Walking a term's documents together with their frequencies and locations.
+
+use roaring::RoaringBitmap;
+use zap_codec::{ChunkTable, Cursor, DecodeError, DocNum, PostingsLayout, Problem, Section};
+
+use crate::frequencies::{self, Entry};
+use crate::{Docs, Hit, Locations, Norm, PostingsList};
+
+pub(crate) const SURPLUS_FREQUENCIES: &str = "there are more frequencies than documents";
+pub(crate) const MISSING_LOCATIONS: &str = "a hit has locations, but its term has none";
+
+/// A term's hits in ascending order. Locations cost nothing until they are asked for.
+#[derive(Clone, Debug)]
+pub struct Postings<'a> {
+    docs: Docs<'a>,
+    layout: PostingsLayout,
+    /// The documents that each chunk spans, and the first one past the current chunk.
+    span: u32,
+    chunk_end: u64,
+    /// What is left of the current chunk of frequencies.
+    frequencies: Cursor<'a>,
+    /// How much of it was left before the current hit, if that has locations.
+    located: Option<u64>,
+    /// A place in the chunk of frequencies, and the same hit's place among the locations.
+    trailing_frequencies: Cursor<'a>,
+    trailing_locations: Option<Cursor<'a>>,
+    source: Source<'a>,
+    location_stream: Option<Cursor<'a>>,
+    location_table: Option<ChunkTable<'a>>,
+}
+
+#[derive(Clone, Debug)]
+enum Source<'a> {
+    OneHit { norm: u32 },
+    Chunks(ChunkTable<'a>),
+}
+
+impl<'a> Postings<'a> {
+    #[inline]
+    pub(crate) fn new(list: &PostingsList<'a>) -> Result<Self, DecodeError> {
+        let nothing = Cursor::new(&[], Section::Frequencies);
+        Ok(Self {
+            docs: list.docs(),
+            layout: list.layout,
+            span: list.layout.chunks.span(list.len(), list.layout.doc_count).get(),
+            chunk_end: 0,
+            frequencies: nothing,
+            located: None,
+            trailing_frequencies: nothing,
+            trailing_locations: None,
+            source: match list.one_hit {
+                Some((_, norm)) => Source::OneHit { norm },
+                None => Source::Chunks(ChunkTable::leading(list.frequency_stream()?)?),
+            },
+            location_stream: list.location_stream()?,
+            location_table: None,
+        })
+    }
+
+    /// Leaves out the documents in `excluded`, such as deleted ones.
+    #[inline]
+    pub fn excluding(mut self, excluded: &'a RoaringBitmap) -> Self {
+        self.docs = self.docs.excluding(excluded);
+        self
+    }
+
+    /// The next hit.
+    #[allow(clippy::should_implement_trait, reason = "locations() belongs to the current hit")]
+    #[inline(always)]
+    pub fn next(&mut self) -> Result<Option<Hit>, DecodeError> {
+        while let Some(doc) = self.docs.next_listed()? {
+            let entry = if u64::from(doc) < self.chunk_end {
+                self.read_entry()?
+            } else {
+                self.read_first_entry(doc)?
+            };
+            if !self.docs.is_excluded(doc) {
+                let norm = Norm::decode(entry.norm, self.layout.norms);
+                return Ok(Some(Hit { doc: DocNum(doc), freq: entry.freq, norm }));
+            }
+        }
+        self.located = None;
+        self.frequencies.expect_end(SURPLUS_FREQUENCIES).map(|()| None)
+    }
+
+    /// The next hit whose document is not below `target`. Chunks on the way are not read.
+    #[inline]
+    pub fn advance(&mut self, target: DocNum) -> Result<Option<Hit>, DecodeError> {
+        if target.0 >= self.layout.doc_count || matches!(self.source, Source::OneHit { .. }) {
+            self.docs.skip_below(target.0.into())?;
+            self.frequencies.take(self.frequencies.remaining())?;
+            return self.next();
+        }
+        if u64::from(target.0) >= self.chunk_end {
+            self.docs.skip_below((target.0 - target.0 % self.span).into())?;
+            self.open_chunk(target.0)?;
+        }
+        let skipped = self.docs.skip_below(target.0.into())?;
+        frequencies::skip(&mut self.frequencies, skipped, self.layout.norms)?;
+        self.next()
+    }
+
+    /// The locations of the hit that [`next`](Self::next) or [`advance`](Self::advance) last gave.
+    #[inline(always)]
+    pub fn locations(&mut self) -> Result<Locations<'a>, DecodeError> {
+        let field_count = self.layout.field_count;
+        let Some(hit_start) = self.located else {
+            return Ok(Locations { cursor: Cursor::new(&[], Section::Locations), field_count });
+        };
+        let locations = match &mut self.trailing_locations {
+            Some(locations) => locations,
+            None => {
+                let chunk = self.open_locations()?;
+                self.trailing_locations.insert(chunk)
+            }
+        };
+        while self.trailing_frequencies.remaining() > hit_start {
+            if Entry::read(&mut self.trailing_frequencies, self.layout.norms)?.has_locations {
+                locations.prefixed()?;
+            }
+        }
+        Ok(Locations { cursor: locations.clone().prefixed()?, field_count })
+    }
+
+    #[inline(always)]
+    fn read_entry(&mut self) -> Result<Entry, DecodeError> {
+        let start = self.frequencies.remaining();
+        let entry = Entry::read(&mut self.frequencies, self.layout.norms)?;
+        self.located = entry.has_locations.then_some(start);
+        Ok(entry)
+    }
+
+    fn read_first_entry(&mut self, doc: u32) -> Result<Entry, DecodeError> {
+        if let Source::OneHit { norm } = self.source {
+            return Ok(Entry { freq: 1, has_locations: false, norm });
+        }
+        self.frequencies.expect_end(SURPLUS_FREQUENCIES)?;
+        self.open_chunk(doc)?;
+        self.read_entry()
+    }
+
+    #[inline]
+    fn open_chunk(&mut self, doc: u32) -> Result<(), DecodeError> {
+        if let Source::Chunks(table) = &mut self.source {
+            let chunk = u64::from(doc / self.span);
+            self.frequencies = table.chunk(chunk)?;
+            self.chunk_end = (chunk + 1) * u64::from(self.span);
+            (self.trailing_frequencies, self.trailing_locations) = (self.frequencies, None);
+            self.located = None;
+        }
+        Ok(())
+    }
+
+    fn open_locations(&mut self) -> Result<Cursor<'a>, DecodeError> {
+        let table = match (&mut self.location_table, self.location_stream) {
+            (Some(table), _) => table,
+            (unread, Some(stream)) => unread.insert(ChunkTable::leading(stream)?),
+            (None, None) => {
+                return Err(self.frequencies.error(Problem::Invalid(MISSING_LOCATIONS)));
+            }
+        };
+        table.chunk(self.chunk_end / u64::from(self.span) - 1)
+    }
+}
