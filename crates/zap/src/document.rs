@@ -180,6 +180,10 @@ impl Document {
         &self.nested
     }
 
+    pub(crate) fn value(&self, index: usize) -> Value<'_> {
+        Value { document: self, entry: &self.values[index] }
+    }
+
     pub(crate) fn composites(&self) -> impl Iterator<Item = Composite<'_>> {
         self.composites.iter().map(|entry| Composite { document: self, entry })
     }
@@ -293,6 +297,14 @@ impl<'a> Value<'a> {
             position: token.position,
             span: token.span.clone(),
         })
+    }
+
+    /// Each token with the bytes from its term's start on, which lets short terms be loaded whole.
+    #[inline]
+    pub(crate) fn tokens_in_place(&self) -> impl Iterator<Item = (Token<'a>, &'a [u8])> + use<'a> {
+        let bytes = &self.document.bytes;
+        let entries = &self.document.tokens[self.entry.tokens.clone()];
+        self.tokens().zip(entries.iter().map(|token| &bytes[token.term.start..]))
     }
 }
 

@@ -1,0 +1,121 @@
+//! One thread's share of a build: it checks documents and turns them into runs.
+
+use std::collections::HashSet;
+
+use zap_codec::FieldId;
+use zap_footer::{FieldOptions, Format, Version};
+
+use super::inverter::Inverter;
+use super::run::Run;
+use super::seal::Sealer;
+use crate::writer::{ID_FIELD, needs_version};
+use crate::{Document, Error, Loss, Result};
+
+/// Keeps every count within a run inside 32 bits, and a record inside one Snappy block.
+const MAX_DOCUMENT_SIZE: usize = 2 << 30;
+const MAX_NESTING: usize = 256;
+
+/// Takes the documents of one item of [`SegmentBuilder::add_batches`](crate::SegmentBuilder::add_batches).
+#[derive(Debug)]
+pub struct Batch {
+    format: Format,
+    /// The memory at which the documents so far become a run.
+    pub(super) limit: usize,
+    inverter: Inverter,
+    sealer: Sealer,
+    runs: Vec<Run>,
+}
+
+impl Batch {
+    pub(super) fn new(format: Format) -> Self {
+        let (inverter, sealer) = Default::default();
+        Self { format, limit: usize::MAX, inverter, sealer, runs: Vec::new() }
+    }
+
+    /// Adds a document. One that is refused leaves the batch as it was.
+    pub fn add(&mut self, document: &Document) -> Result<()> {
+        let mut extent = Extent::default();
+        check(document, self.format.version(), 0, &mut extent)?;
+        if self.inverter.fields.len() + extent.names >= FieldId::MAX_COUNT {
+            let mut names: HashSet<_> =
+                self.inverter.fields.iter().map(|field| &field.name[..]).collect();
+            names.insert(ID_FIELD);
+            collect_names(document, &mut names);
+            if names.len() > FieldId::MAX_COUNT {
+                return Err(Error::TooManyFields(names.len()));
+            }
+        }
+        self.inverter.add(document, None)?;
+        if self.inverter.memory() >= self.limit { self.seal() } else { Ok(()) }
+    }
+
+    pub(super) fn seal(&mut self) -> Result<()> {
+        if self.inverter.doc_count() > 0 {
+            self.runs.push(self.sealer.seal(&mut self.inverter, self.format)?);
+        }
+        Ok(())
+    }
+
+    pub(super) fn take_runs(&mut self) -> Vec<Run> {
+        std::mem::take(&mut self.runs)
+    }
+}
+
+/// Upper bounds for a document with all that is nested in it.
+#[derive(Default)]
+struct Extent {
+    size: usize,
+    names: usize,
+}
+
+fn check(document: &Document, version: Version, depth: usize, extent: &mut Extent) -> Result<()> {
+    extent.size += document.size() + 1;
+    if extent.size > MAX_DOCUMENT_SIZE {
+        return Err(Error::Invalid("a document with its tokens may take at most 2 GiB"));
+    }
+    for name in names(document) {
+        extent.names += 1;
+        if name == ID_FIELD {
+            return Err(Error::Invalid("the field name _id is reserved for the document's id"));
+        }
+    }
+    let located_but_uncounted = FieldOptions::TERM_VECTORS | FieldOptions::SKIP_FREQ_NORM;
+    if version < Version::V15
+        && let Some(value) = document.values().find(|value| {
+            value.options().contains(located_but_uncounted) && value.tokens().len() > 0
+        })
+    {
+        let detail = format!(
+            "field {:?} has locations but no frequencies, which needs version 15",
+            value.field()
+        );
+        return Err(Error::WouldLose { loss: Loss::HIT_DETAILS, detail });
+    }
+    for (_, _, synonym) in document.synonyms() {
+        if !version.has_sections() {
+            return Err(needs_version(Loss::SYNONYMS, 16));
+        } else if synonym.is_empty() {
+            return Err(Error::Invalid("a synonym may not be empty"));
+        }
+    }
+    for child in document.nested() {
+        if !version.has_nested_documents() {
+            return Err(needs_version(Loss::NESTED, 17));
+        } else if depth == MAX_NESTING {
+            return Err(Error::Invalid("documents may be nested at most 256 deep"));
+        }
+        check(child, version, depth + 1, extent)?;
+    }
+    Ok(())
+}
+
+fn names(document: &Document) -> impl Iterator<Item = &str> {
+    let values = document.values().map(|value| value.field());
+    let composites = document.composites().map(|composite| composite.name());
+    values.chain(composites).chain(document.synonyms().map(|entry| entry.0))
+}
+
+fn collect_names<'a>(document: &'a Document, all: &mut HashSet<&'a str>) {
+    all.extend(names(document));
+    document.nested().iter().for_each(|child| collect_names(child, all));
+}

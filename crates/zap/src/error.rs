@@ -1,0 +1,124 @@
+//! What can go wrong with a whole segment.
+
+use std::path::{Path, PathBuf};
+use std::{fmt, io};
+
+use zap_codec::{DecodeError, FieldId};
+use zap_footer::{FooterError, FormatError};
+use zap_postings::EncodeError;
+
+/// A result with this crate's [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a segment could not be opened, built or merged.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// Another error, with the file that it concerns. [`Error::root`] looks through this.
+    #[error("{}: {error}", .path.display())]
+    InFile {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong with it.
+        error: Box<Error>,
+    },
+    /// Reading or writing failed.
+    #[error(transparent)]
+    Io(#[from] io::Error),
+    /// The file has no footer. The text says what it seems to be instead.
+    #[error("footer at offset {offset}: there is none, because {cause}")]
+    NotASegment {
+        /// The file's length.
+        offset: u64,
+        /// A clause such as "the file is empty".
+        cause: &'static str,
+    },
+    /// The file is whole, but of an unknown version or encrypted.
+    #[error(transparent)]
+    Unreadable(FooterError),
+    /// The file is damaged.
+    #[error(transparent)]
+    Damaged(#[from] DecodeError),
+    /// The version or the chunk mode that was asked for does not exist.
+    #[error(transparent)]
+    Format(#[from] FormatError),
+    /// The output would lack something of the input, and that was not allowed.
+    #[error("{loss} would be lost: {detail}")]
+    WouldLose {
+        /// What would be lost.
+        loss: Loss,
+        /// Where it is, and why it cannot be kept.
+        detail: String,
+    },
+    /// The output would have more fields than field ids can number.
+    #[error("there are at least {0} different fields, but a segment holds at most {max}", max = FieldId::MAX_COUNT)]
+    TooManyFields(usize),
+    /// The output would have more documents than 32 bits can number.
+    #[error("a segment holds at most {} documents", u32::MAX)]
+    TooManyDocuments,
+    /// A document, or the order of calls, breaks the rule that the text states.
+    #[error("{0}")]
+    Invalid(&'static str),
+    /// The progress callback asked to stop.
+    #[error("cancelled")]
+    Cancelled,
+}
+
+impl Error {
+    /// Says that this error concerns the file at `path`, unless it already names one.
+    pub fn in_file(self, path: impl AsRef<Path>) -> Self {
+        match self {
+            Self::InFile { .. } => self,
+            error => Self::InFile { path: path.as_ref().to_owned(), error: Box::new(error) },
+        }
+    }
+
+    /// The error without the name of its file.
+    pub fn root(&self) -> &Self {
+        match self {
+            Self::InFile { error, .. } => error.root(),
+            error => error,
+        }
+    }
+}
+
+impl From<EncodeError> for Error {
+    fn from(error: EncodeError) -> Self {
+        match error {
+            EncodeError::Damaged(error) => Self::Damaged(error),
+            EncodeError::OutOfRange => Self::Invalid("a hit is out of order or out of range"),
+            other => Self::WouldLose { loss: Loss::HIT_DETAILS, detail: other.to_string() },
+        }
+    }
+}
+
+bitflags::bitflags! {
+    /// Content that some outputs cannot hold.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+    pub struct Loss: u32 {
+        /// Nested documents, before version 17.
+        const NESTED = 1;
+        /// Thesauri, before version 16.
+        const SYNONYMS = 1 << 1;
+        /// Vector indexes, which name document numbers in a form that this crate does not rewrite.
+        const VECTORS = 1 << 2;
+        /// Sections of a type that this release does not know.
+        const UNKNOWN_SECTIONS = 1 << 3;
+        /// Before version 15, locations beyond a hit's frequency; from 15, the last digits of a
+        /// norm that stands for no token count.
+        const HIT_DETAILS = 1 << 4;
+    }
+}
+
+impl fmt::Display for Loss {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let names = self.iter().map(|loss| match loss {
+            Self::NESTED => "nested documents",
+            Self::SYNONYMS => "synonyms",
+            Self::VECTORS => "vectors",
+            Self::UNKNOWN_SECTIONS => "unknown sections",
+            _ => "details of hits",
+        });
+        f.write_str(&names.collect::<Vec<_>>().join(", "))
+    }
+}

@@ -1,0 +1,41 @@
+//! Memory maps: the only `unsafe` in this crate.
+
+use std::fs::{self, File};
+use std::io;
+use std::ops::Range;
+use std::path::Path;
+
+use bytes::Bytes;
+use memmap2::MmapOptions;
+
+/// Maps the file at `path` for reading, and keeps no descriptor open.
+///
+/// The file must not be changed or cut while the bytes are in use; deleting or renaming it is
+/// fine. Bleve never changes a segment that it has written.
+pub fn map(path: impl AsRef<Path>) -> io::Result<Bytes> {
+    // Asked before opening, because opening a named pipe can wait for ever.
+    let metadata = fs::metadata(&path)?;
+    if !metadata.is_file() {
+        let kind = if metadata.is_dir() {
+            "this is a directory, not a file"
+        } else {
+            "this is not a regular file"
+        };
+        return Err(io::Error::new(io::ErrorKind::InvalidInput, kind));
+    }
+    let file = File::open(path)?;
+    map_range(&file, 0..file.metadata()?.len())
+}
+
+#[allow(unsafe_code)]
+pub(crate) fn map_range(file: &File, range: Range<u64>) -> io::Result<Bytes> {
+    if range.is_empty() {
+        return Ok(Bytes::new());
+    }
+    let len = usize::try_from(range.end - range.start).map_err(|_| io::ErrorKind::FileTooLarge)?;
+    // SAFETY: The map is read-only, and is sound while nobody changes these bytes of the file.
+    // Segments are written once, `map` states that condition, and the builder only appends to
+    // its spill file, which has no name.
+    let map = unsafe { MmapOptions::new().offset(range.start).len(len).map(file)? };
+    Ok(Bytes::from_owner(map))
+}

@@ -1,0 +1,190 @@
+//! Opening a segment, and its documents.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use bytes::Bytes;
+use zap_codec::{Cursor, DecodeError, DocNum, FieldId, PostingsLayout, Section};
+use zap_footer::{FieldRecord, Footer, FooterError, Format, Version};
+use zap_stored::{Edges, Record, StoredDocs};
+
+use crate::read::foreign;
+use crate::{Error, Field, Result};
+
+/// An open segment. It is cheap to clone and can be shared among threads.
+///
+/// Opening checks the footer and the field table; every later read checks what it touches.
+/// Only [`check_crc`](Self::check_crc) notices a change that leaves the structure plausible.
+#[derive(Clone)]
+pub struct Segment(Arc<Opened>);
+
+pub(crate) struct Opened {
+    bytes: Bytes,
+    path: Option<PathBuf>,
+    pub(crate) footer: Footer,
+    pub(crate) fields: Vec<FieldRecord>,
+    by_name: Vec<FieldId>,
+    pub(crate) layout: PostingsLayout,
+    edges: OnceLock<Result<Edges, DecodeError>>,
+}
+
+impl Opened {
+    /// The file without its footer: all that an address may point into.
+    #[inline]
+    pub(crate) fn data(&self) -> &[u8] {
+        &self.bytes[..self.footer.offset as usize]
+    }
+}
+
+impl Segment {
+    /// Maps the file at `path`, which must not be changed while it is open.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let bytes = crate::fs::map(path).map_err(Error::from);
+        bytes.and_then(|bytes| Self::read(bytes, Some(path))).map_err(|error| error.in_file(path))
+    }
+
+    /// Opens a segment that is already in memory.
+    pub fn from_bytes(bytes: impl Into<Bytes>) -> Result<Self> {
+        Self::read(bytes.into(), None)
+    }
+
+    fn read(bytes: Bytes, path: Option<&Path>) -> Result<Self> {
+        let footer = Footer::read(&bytes).map_err(|error| match error {
+            FooterError::Missing { offset } => {
+                Error::NotASegment { offset, cause: foreign::cause(&bytes) }
+            }
+            FooterError::Damaged(error) => Error::Damaged(error),
+            other => Error::Unreadable(other),
+        })?;
+        let fields = footer.read_fields(&bytes)?;
+        let mut by_name: Vec<_> = (0..fields.len() as u16).map(FieldId).collect();
+        by_name.sort_by_key(|id| &fields[id.index()].name);
+        if by_name.windows(2).any(|ids| fields[ids[0].index()].name == fields[ids[1].index()].name)
+        {
+            let problem = zap_codec::Problem::Invalid("two fields have the same name");
+            return Err(DecodeError::new(Section::Fields, footer.fields_index, problem).into());
+        }
+        let layout = footer.format.postings_layout(footer.doc_count, fields.len() as u16);
+        let (path, edges) = (path.map(Path::to_owned), OnceLock::new());
+        Ok(Self(Arc::new(Opened { bytes, path, footer, fields, by_name, layout, edges })))
+    }
+
+    /// The file that it was opened from.
+    pub fn path(&self) -> Option<&Path> {
+        self.0.path.as_deref()
+    }
+
+    /// The whole file.
+    pub fn as_bytes(&self) -> &[u8] {
+        &self.0.bytes
+    }
+
+    /// The footer.
+    pub fn footer(&self) -> &Footer {
+        &self.0.footer
+    }
+
+    /// The version and the chunk mode.
+    pub fn format(&self) -> Format {
+        self.0.footer.format
+    }
+
+    /// The version.
+    pub fn version(&self) -> Version {
+        self.format().version()
+    }
+
+    /// The number of documents, nested ones included.
+    pub fn doc_count(&self) -> u32 {
+        self.0.footer.doc_count
+    }
+
+    /// Reads the whole file and compares its checksum with the footer's.
+    pub fn check_crc(&self) -> Result<(), DecodeError> {
+        self.0.footer.check_crc(&self.0.bytes)
+    }
+
+    /// The fields in the order of their ids, `_id` first.
+    pub fn fields(&self) -> impl ExactSizeIterator<Item = Field<'_>> + Clone {
+        (0..self.0.layout.field_count).map(|id| Field::new(&self.0, FieldId(id)))
+    }
+
+    /// The fields in the bytewise order of their names.
+    pub(crate) fn fields_by_name(&self) -> impl Iterator<Item = Field<'_>> {
+        self.0.by_name.iter().map(|&id| Field::new(&self.0, id))
+    }
+
+    /// The field called `name`.
+    pub fn field(&self, name: impl AsRef<[u8]>) -> Option<Field<'_>> {
+        let Opened { by_name, fields, .. } = &*self.0;
+        let found = by_name.binary_search_by_key(&name.as_ref(), |id| &fields[id.index()].name);
+        Some(Field::new(&self.0, by_name[found.ok()?]))
+    }
+
+    /// The field that a stored value or a location names.
+    pub fn field_by_id(&self, id: FieldId) -> Option<Field<'_>> {
+        (id.index() < self.0.fields.len()).then(|| Field::new(&self.0, id))
+    }
+
+    /// The id and the stored values of document `doc`.
+    #[inline]
+    pub fn document(&self, doc: DocNum) -> Result<Record<'_>, DecodeError> {
+        self.stored()?.record(doc)
+    }
+
+    /// The number of the document called `id`: the last one, should there be several.
+    pub fn find(&self, id: impl AsRef<[u8]>) -> Result<Option<DocNum>, DecodeError> {
+        let mut found = None;
+        if let Some(list) = Field::new(&self.0, FieldId::ID).postings_list(id)? {
+            let mut docs = list.docs();
+            while let Some(doc) = docs.next()? {
+                found = Some(doc);
+            }
+        }
+        Ok(found)
+    }
+
+    /// Which documents are nested in which.
+    pub fn nesting(&self) -> Result<&Edges, DecodeError> {
+        let read = || match self.edges_cursor()? {
+            Some(mut cursor) => Edges::read(&mut cursor, self.doc_count()),
+            None => Ok(Edges::default()),
+        };
+        self.0.edges.get_or_init(read).as_ref().map_err(Clone::clone)
+    }
+
+    /// The bytes that the stored documents take, with their index and their nesting.
+    pub fn stored_space(&self) -> Result<u64, DecodeError> {
+        match self.edges_cursor()? {
+            Some(mut cursor) => Edges::read(&mut cursor, self.doc_count()).map(|_| cursor.offset()),
+            None => Ok(self.stored()?.end()),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn stored(&self) -> Result<StoredDocs<'_>, DecodeError> {
+        let Opened { footer, layout, .. } = &*self.0;
+        StoredDocs::new(self.0.data(), footer.stored_index, footer.doc_count, layout.field_count)
+    }
+
+    pub(crate) fn opened(&self) -> &Opened {
+        &self.0
+    }
+
+    /// Go writes no edges, not even their count, for a segment with no documents.
+    fn edges_cursor(&self) -> Result<Option<Cursor<'_>>, DecodeError> {
+        if !self.version().has_nested_documents() || self.doc_count() == 0 {
+            return Ok(None);
+        }
+        Cursor::at(self.0.data(), self.stored()?.end(), Section::Nested).map(Some)
+    }
+}
+
+impl fmt::Debug for Segment {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut debug = f.debug_struct("Segment");
+        debug.field("path", &self.0.path).field("footer", &self.0.footer).finish_non_exhaustive()
+    }
+}
