@@ -1,0 +1,33 @@
+//! Bleve's mappings and analyzers: a JSON record in, an analysed [`zap::Document`] out.
+//!
+//! Bleve analyses a query with the analyzer that indexed the field, so an index is searchable
+//! from Go only if its terms are Bleve's. This crate gives the terms, positions and stored bytes
+//! of Bleve 2.6.3, oddities included, and refuses by name what it cannot reproduce.
+//!
+//! ```
+//! use zap_analysis::Mapping;
+//!
+//! let mut mapper = Mapping::default().mapper()?;
+//! let mut document = zap::Document::default();
+//! mapper.map_json(br#"{"_id": "moby", "title": "The White Whale"}"#, 1, &mut document)?;
+//!
+//! assert_eq!(document.id(), b"moby");
+//! let title = document.values().next().unwrap();
+//! let terms: Vec<_> = title.tokens().map(|token| token.term).collect();
+//! assert_eq!(terms, [b"white", b"whale"]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+#![forbid(unsafe_code)]
+
+mod analyzer;
+mod error;
+mod mapper;
+mod mapping;
+mod unicode;
+pub mod values;
+
+pub use analyzer::Analyzer;
+pub use error::{MappingError, RecordError};
+pub use mapper::Mapper;
+pub use mapping::{Mapping, ScoringModel};

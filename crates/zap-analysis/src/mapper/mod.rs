@@ -1,0 +1,112 @@
+//! Turns JSON records into documents.
+
+mod json;
+mod plan;
+mod sink;
+mod walk;
+
+use std::sync::Arc;
+
+use json::{Json, Kind, Tree};
+use plan::{Plan, Property};
+use walk::Walk;
+use zap::{Document, FieldOptions};
+
+use crate::mapping::IndexMapping;
+use crate::{MappingError, RecordError};
+
+const ALL: &str = "_all";
+
+/// Turns JSON records into analysed documents. Get one from
+/// [`Mapping::mapper`](crate::Mapping::mapper).
+///
+/// It owns its buffers, so give each thread a clone. Once they have grown to fit the records, it
+/// allocates only for nested documents.
+#[derive(Clone, Debug)]
+pub struct Mapper {
+    plan: Arc<Plan>,
+    id_field: Option<String>,
+    tree: Tree,
+    walk: Walk,
+}
+
+impl Mapper {
+    pub(crate) fn new(mapping: &IndexMapping) -> Result<Self, MappingError> {
+        let plan = Arc::new(Plan::new(mapping)?);
+        Ok(Self { plan, id_field: None, tree: Tree::default(), walk: Walk::default() })
+    }
+
+    /// Takes the id of a record without `_id` from the key or dotted path `name`, which is still
+    /// mapped like any other.
+    #[must_use]
+    pub fn id_field(mut self, name: impl Into<String>) -> Self {
+        self.id_field = Some(name.into());
+        self
+    }
+
+    /// Replaces `out` with the document for `record`, a JSON object of at most 128 levels. After
+    /// an error, `out` holds nothing of use.
+    ///
+    /// The id is the record's `_id`, which is then not a field; else its
+    /// [`id_field`](Self::id_field), if one was named; else `number`. It may be a string, a number,
+    /// which is taken as it is spelled, or bytes as `{"hex":"00ff"}`.
+    ///
+    /// Values keep the record's order. Of members with the same key, the last counts.
+    pub fn map_json(
+        &mut self,
+        record: &[u8],
+        number: u64,
+        out: &mut Document,
+    ) -> Result<(), RecordError> {
+        let record = self.tree.parse(record)?;
+        match (record.member("_id"), &self.id_field) {
+            (Some(id), _) => reset_with_id(out, id)?,
+            (None, Some(key)) => {
+                let missing = || RecordError::MissingId { key: key.clone() };
+                reset_with_id(out, find(record, key).ok_or_else(missing)?)?;
+            }
+            (None, None) => out.reset(itoa::Buffer::new().format(number)),
+        }
+        let of_type = type_of(record, &self.plan);
+        if !of_type.enabled {
+            return Ok(());
+        }
+        self.walk.record(record, of_type, out)?;
+        if of_type.properties.get(ALL).is_none_or(|all| all.enabled) {
+            let excluded = self.walk.outside_all.iter().map(|&at| &*self.plan.outside_all[at]);
+            let options = FieldOptions::INDEXED | FieldOptions::TERM_VECTORS;
+            out.add_composite_except(ALL, options, excluded);
+        }
+        Ok(())
+    }
+}
+
+/// The value at a dotted path, or under that path as one key.
+fn find<'a>(record: Json<'a>, path: &str) -> Option<Json<'a>> {
+    path.split('.').try_fold(record, Json::member).or_else(|| record.member(path))
+}
+
+fn type_of<'a>(record: Json<'_>, plan: &'a Plan) -> &'a Property {
+    if plan.types.is_empty() {
+        return &plan.default_mapping;
+    }
+    let name = find(record, &plan.type_field).and_then(Json::as_str);
+    plan.types.get(name.unwrap_or(&plan.default_type)).unwrap_or(&plan.default_mapping)
+}
+
+fn reset_with_id(out: &mut Document, id: Json<'_>) -> Result<(), RecordError> {
+    match id.kind() {
+        Kind::String(text) => out.reset(text),
+        Kind::Number(_) => out.reset(id.source()),
+        _ => out.reset(hex_bytes(id).unwrap_or_default()),
+    }
+    // Bleve refuses an empty id too.
+    if out.id().is_empty() { Err(RecordError::InvalidId { column: id.column() }) } else { Ok(()) }
+}
+
+fn hex_bytes(value: Json<'_>) -> Option<Vec<u8>> {
+    let digits = value.member("hex").filter(|_| value.children().count() == 1)?.as_str()?;
+    let (pairs, []) = digits.as_bytes().as_chunks() else { return None };
+    let digit = |byte| char::from(byte).to_digit(16);
+    pairs.iter().map(|&[high, low]| Some((digit(high)? << 4 | digit(low)?) as u8)).collect()
+}

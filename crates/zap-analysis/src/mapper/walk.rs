@@ -1,0 +1,226 @@
+//! Follows a record and a plan together, and decides which fields each value gives.
+
+use std::net::IpAddr;
+
+use zap::{Document, FieldOptions};
+
+use super::json::{Json, Kind};
+use super::plan::{Dynamic, Field, FieldType, Property};
+use super::sink::Sink;
+use crate::RecordError;
+use crate::analyzer::Tokens;
+use crate::values::geo;
+
+/// Every value of an array repeats its name, so a longer one would multiply a record's size.
+const MAX_NAME: usize = 4096;
+
+type Result = std::result::Result<(), RecordError>;
+
+/// What the plan says of a value.
+#[derive(Clone, Copy)]
+enum Rule<'a> {
+    Declared(&'a Property),
+    Dynamic(&'a Dynamic),
+}
+
+/// Where a walk is, in buffers that outlast the record.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Walk {
+    /// The keys that lead to the value, joined by dots.
+    path: String,
+    array_positions: Vec<u64>,
+    /// The fields met that are not in `_all`, as the plan numbers them.
+    pub(super) outside_all: Vec<usize>,
+    /// How many nested documents the value is in.
+    nesting: usize,
+    tokens: Tokens,
+    stored: Vec<u8>,
+}
+
+impl Walk {
+    pub(super) fn record(
+        &mut self,
+        record: Json<'_>,
+        plan: &Property,
+        out: &mut Document,
+    ) -> Result {
+        self.path.clear();
+        self.array_positions.clear();
+        self.outside_all.clear();
+        self.nesting = 0;
+        let mut fields = record.children().filter(|member| member.key() != "_id");
+        fields.try_for_each(|member| self.member(record, member, Rule::Declared(plan), out))
+    }
+
+    fn member(
+        &mut self,
+        object: Json<'_>,
+        member: Json<'_>,
+        of_object: Rule<'_>,
+        out: &mut Document,
+    ) -> Result {
+        let outer = self.path.len();
+        if outer + member.key().len() > MAX_NAME {
+            return Err(RecordError::TooLong { what: "a field's name", limit: MAX_NAME });
+        }
+        let rule = match of_object {
+            Rule::Declared(property) => rule_for(property, member.key(), object, member),
+            Rule::Dynamic(_) => Some(of_object),
+        };
+        if let Some(rule) = rule {
+            self.path.push_str(member.key());
+            self.value(member, rule, out)?;
+            self.path.truncate(outer);
+        }
+        Ok(())
+    }
+
+    fn value(&mut self, value: Json<'_>, rule: Rule<'_>, out: &mut Document) -> Result {
+        match rule {
+            Rule::Declared(property) if !property.enabled => return Ok(()),
+            Rule::Declared(property) => {
+                property.fields.iter().for_each(|field| self.declared(value, field, out));
+            }
+            Rule::Dynamic(dynamic) => self.dynamic(value, dynamic, out),
+        }
+        match value.kind() {
+            Kind::Object => {
+                self.path.push('.');
+                value.children().try_for_each(|member| self.member(value, member, rule, out))?;
+                self.path.pop();
+            }
+            Kind::Array => {
+                let nests = matches!(rule, Rule::Declared(property) if property.nested);
+                for (element, index) in value.children().zip(0..) {
+                    self.array_positions.push(index);
+                    match element.kind() {
+                        Kind::Object if nests => self.nested(element, index, rule, out)?,
+                        _ => self.value(element, rule, out)?,
+                    }
+                    self.array_positions.pop();
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn nested(
+        &mut self,
+        value: Json<'_>,
+        index: u64,
+        rule: Rule<'_>,
+        out: &mut Document,
+    ) -> Result {
+        let id = [out.id(), format!("_${}_${index}", self.path).as_bytes()].concat();
+        if id.len() > MAX_NAME {
+            return Err(RecordError::TooLong { what: "a nested document's id", limit: MAX_NAME });
+        }
+        let mut child = Document::new(id);
+        self.nesting += 1;
+        self.value(value, rule, &mut child)?;
+        self.nesting -= 1;
+        out.add_nested(child);
+        Ok(())
+    }
+
+    /// Gives `value` to a declared field, which ignores a value of another type.
+    fn declared(&mut self, value: Json<'_>, field: &Field, out: &mut Document) {
+        let Field { name, options, field_type, outside_all } = field;
+        let sink = Sink { out, name, options: *options, array_positions: &self.array_positions };
+        let taken = match (field_type, value.kind()) {
+            (FieldType::Text(analyzer), Kind::String(text)) => {
+                sink.text(text, analyzer.as_deref(), &mut self.tokens);
+                true
+            }
+            (FieldType::Number, Kind::Number(number)) => {
+                sink.number(number);
+                true
+            }
+            (FieldType::Boolean, Kind::Boolean(truth)) => {
+                sink.boolean(truth);
+                true
+            }
+            (FieldType::Date(parser), Kind::String(text)) => {
+                parser.parse(text).map(|date| sink.date(date, &mut self.stored)).is_some()
+            }
+            (FieldType::Ip, Kind::String(text)) => {
+                text.parse::<IpAddr>().map(|address| sink.ip(address)).is_ok()
+            }
+            (FieldType::GeoPoint, _) => {
+                geo_point(value).map(|point| sink.geo_point(point)).is_some()
+            }
+            _ => false,
+        };
+        if let Some(index) = outside_all
+            && taken
+            && self.nesting == 0
+            && !self.outside_all.contains(index)
+        {
+            self.outside_all.push(*index);
+        }
+    }
+
+    /// Makes a field of whatever type `value` suggests.
+    fn dynamic(&mut self, value: Json<'_>, dynamic: &Dynamic, out: &mut Document) {
+        let (name, array_positions) = (self.path.as_str(), self.array_positions.as_slice());
+        let mut sink = Sink { out, name, options: dynamic.options, array_positions };
+        match value.kind() {
+            Kind::String(text) => match dynamic.dates.parse(text) {
+                Some(date) => sink.date(date, &mut self.stored),
+                None => {
+                    sink.options |= FieldOptions::TERM_VECTORS;
+                    sink.text(text, dynamic.analyzer.as_deref(), &mut self.tokens);
+                }
+            },
+            Kind::Number(number) => sink.number(number),
+            Kind::Boolean(truth) => sink.boolean(truth),
+            Kind::Null | Kind::Array | Kind::Object => {}
+        }
+    }
+}
+
+/// The rule for `key`, which is the key of `member` or the end of it, within `property`.
+///
+/// Bleve knows only the first and the last case. Those between take exported records back, whose
+/// keys are the names of their fields.
+fn rule_for<'a>(
+    property: &'a Property,
+    key: &str,
+    object: Json<'_>,
+    member: Json<'_>,
+) -> Option<Rule<'a>> {
+    let dynamic = property.dynamic.as_ref().map(Rule::Dynamic);
+    if property.properties.is_empty() {
+        return dynamic;
+    }
+    if let Some(declared) = property.properties.get(key) {
+        return Some(Rule::Declared(declared));
+    }
+    if let Some(renamed) = property.renamed.get(key) {
+        let prefix = &member.key()[..member.key().len() - key.len()];
+        let is_source =
+            |other: &Json<'_>| other.key().strip_prefix(prefix) == Some(&renamed.source);
+        return match object.children().find(is_source) {
+            None => Some(Rule::Declared(&renamed.property)),
+            // The source gives this field again, so a copy must not double it.
+            Some(source) => dynamic.filter(|_| source.source() != member.source()),
+        };
+    }
+    let within = |(dot, _): (usize, &str)| {
+        rule_for(property.properties.get(&key[..dot])?, &key[dot + 1..], object, member)
+    };
+    key.match_indices('.').find_map(within).or(dynamic)
+}
+
+fn geo_point(value: Json<'_>) -> Option<geo::Point> {
+    let (longitude, latitude) = match value.kind() {
+        Kind::String(text) => return geo::parse(text),
+        Kind::Object => (value.member("lon").or_else(|| value.member("lng")), value.member("lat")),
+        Kind::Array if value.children().nth(2).is_none() => {
+            (value.children().next(), value.children().nth(1))
+        }
+        _ => return None,
+    };
+    Some([longitude?.as_number()?, latitude?.as_number()?])
+}
