@@ -3,7 +3,7 @@
 use zap_codec::{DecodeError, NormEncoding, PostingsLayout, varint};
 
 use crate::frequencies::{Entry, FREQ_LIMIT};
-use crate::{Hit, Location};
+use crate::{Hit, Location, Norm};
 
 /// A hit that cannot be added.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -137,7 +137,8 @@ impl PostingsEncoder {
             1..0x80 => self.locations[start] = len as u8,
             _ => self.widen_length(start, len),
         }
-        let norm = if freq == 0 { 0 } else { norm.encode(norms) };
+        // A norm that was left out would become an infinite factor, and Go's score NaN.
+        let norm = if freq == 0 && norm == Norm::Length(0) { 0 } else { norm.encode(norms) };
         Entry { freq, has_locations: len > 0, norm }.write(&mut self.frequencies, norms);
         Ok(())
     }

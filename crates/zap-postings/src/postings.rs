@@ -7,7 +7,7 @@ use crate::frequencies::{self, Entry};
 use crate::{Docs, Hit, Locations, Norm, PostingsList};
 
 pub(crate) const SURPLUS_FREQUENCIES: &str = "there are more frequencies than documents";
-pub(crate) const MISSING_LOCATIONS: &str = "a hit has locations, but its term has none";
+const MISSING_LOCATIONS: &str = "a hit has locations, but its term has none";
 
 /// A term's hits in ascending order. Locations cost nothing until they are asked for.
 #[derive(Clone, Debug)]
@@ -89,6 +89,9 @@ impl<'a> Postings<'a> {
         if target.0 >= self.layout.doc_count || matches!(self.source, Source::OneHit { .. }) {
             self.docs.skip_below(target.0.into())?;
             self.frequencies.take(self.frequencies.remaining())?;
+            if target.0 >= self.layout.doc_count {
+                self.chunk_end = u64::MAX; // A later, lower target must not open a chunk.
+            }
             return self.next();
         }
         if u64::from(target.0) >= self.chunk_end {
