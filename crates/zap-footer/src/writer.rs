@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use zap_codec::CountingWriter;
+use zap_codec::{CountingWriter, FieldId};
 
 use crate::footer::NO_ADDRESS;
 use crate::{FieldRecord, Format, SectionType, Version};
@@ -18,6 +18,7 @@ pub fn write<W: Write>(
     fields: &[FieldRecord],
 ) -> io::Result<()> {
     let version = format.version();
+    check(version, fields)?;
     let mut words = vec![u64::from(doc_count), stored_index];
     if version.has_sections() {
         let fields_index = write_with_sections(out, version, fields)?;
@@ -40,13 +41,27 @@ pub fn write<W: Write>(
     out.write_all(&out.crc().to_be_bytes())
 }
 
+/// Refuses a table that would not read back, before any of it is written.
+fn check(version: Version, fields: &[FieldRecord]) -> io::Result<()> {
+    let mut sections = fields.iter().flat_map(|field| &field.sections).peekable();
+    let problem = if fields.first().is_none_or(|field| field.name != b"_id") {
+        "the first field must be _id"
+    } else if fields.len() > FieldId::MAX_COUNT {
+        "a segment can have at most 65,535 fields"
+    } else if !version.has_sections() && sections.peek().is_some() {
+        "sections need version 16"
+    } else if sections.any(|section| section.0 == SectionType::TEXT) {
+        "a field's text is given by its dictionary and doc values, not as a section"
+    } else {
+        return Ok(());
+    };
+    Err(io::Error::new(io::ErrorKind::InvalidInput, problem))
+}
+
 /// Returns the address of the fields index.
 fn write_plain<W: Write>(out: &mut CountingWriter<W>, fields: &[FieldRecord]) -> io::Result<u64> {
     let mut records = Vec::with_capacity(fields.len());
     for field in fields {
-        if !field.sections.is_empty() {
-            return Err(io::Error::new(io::ErrorKind::InvalidInput, "sections need version 16"));
-        }
         records.push(out.offset());
         out.varint(field.dictionary.unwrap_or(0))?;
         out.prefixed(&field.name)?;
