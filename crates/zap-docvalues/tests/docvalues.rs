@@ -13,7 +13,8 @@ use proptest::test_runner::RngSeed;
 use zap_codec::{CountingWriter, DecodeError, DocNum, DocValuesLayout};
 use zap_docvalues::{ChunkEncoder, DocTerms, DocValues, DocValuesWriter, EncodedChunks};
 
-type Column = BTreeMap<u32, Vec<Vec<u8>>>;
+type Terms = Vec<Vec<u8>>;
+type Column = BTreeMap<u32, Terms>;
 
 const DOCS: u32 = 60;
 
@@ -47,11 +48,11 @@ fn write(column: &Column, layout: DocValuesLayout, share: u32) -> (Vec<u8>, Rang
     file_of(&parts, layout)
 }
 
-fn owned(terms: DocTerms<'_>) -> Vec<Vec<u8>> {
+fn owned(terms: DocTerms<'_>) -> Terms {
     terms.map(Vec::from).collect()
 }
 
-fn next(reader: &mut DocValues<'_>) -> Result<Option<(u32, Vec<Vec<u8>>)>, DecodeError> {
+fn next(reader: &mut DocValues<'_>) -> Result<Option<(u32, Terms)>, DecodeError> {
     Ok(reader.next()?.map(|(doc, terms)| (doc.0, owned(terms))))
 }
 
