@@ -22,6 +22,7 @@
 
 mod analyzer;
 mod error;
+mod export;
 mod mapper;
 mod mapping;
 mod unicode;
@@ -29,5 +30,6 @@ pub mod values;
 
 pub use analyzer::Analyzer;
 pub use error::{MappingError, RecordError};
+pub use export::Exporter;
 pub use mapper::Mapper;
 pub use mapping::{Mapping, ScoringModel};

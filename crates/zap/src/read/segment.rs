@@ -136,14 +136,14 @@ impl Segment {
 
     /// The number of the document called `id`: the last one, should there be several.
     pub fn find(&self, id: impl AsRef<[u8]>) -> Result<Option<DocNum>, DecodeError> {
-        let mut found = None;
-        if let Some(list) = Field::new(&self.0, FieldId::ID).postings_list(id)? {
-            let mut docs = list.docs();
-            while let Some(doc) = docs.next()? {
-                found = Some(doc);
-            }
-        }
-        Ok(found)
+        Ok(self.find_all(id)?.pop())
+    }
+
+    /// The numbers of all documents called `id`, in ascending order.
+    pub fn find_all(&self, id: impl AsRef<[u8]>) -> Result<Vec<DocNum>, DecodeError> {
+        let list = Field::new(&self.0, FieldId::ID).postings_list(id)?;
+        let mut docs = list.map(|list| list.docs());
+        std::iter::from_fn(|| docs.as_mut()?.next().transpose()).collect()
     }
 
     /// Which documents are nested in which.

@@ -1,0 +1,155 @@
+//! `zap build`.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, anyhow, bail};
+use zap::{Batch, Document, SegmentBuilder, Version};
+use zap_analysis::{Mapper, Mapping};
+
+use super::shared::{parse_version, report_written};
+use crate::destination::{Destination, directory_of};
+use crate::input::{self, Block};
+use crate::terminal::{self, Progress};
+
+/// Index records into a segment
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  zap build books.jsonl -o books.zap")]
+pub(super) struct Build {
+    /// Files of JSON Lines; - is standard input
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+
+    #[command(flatten)]
+    destination: Destination,
+
+    /// The ZAP version to write, from 11 to 17
+    #[arg(long, value_name = "N", default_value = "17", value_parser = parse_version)]
+    format_version: Version,
+
+    /// A Bleve index mapping, as JSON [default: Bleve's default mapping]
+    #[arg(long, value_name = "FILE")]
+    mapping: Option<PathBuf>,
+
+    /// The key that holds the id of records without _id [default: their number, from 1]
+    #[arg(long, value_name = "NAME")]
+    id_field: Option<String>,
+
+    /// Worker threads [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+
+    /// About how much memory to use; the rest goes to a temporary file beside OUT
+    #[arg(long, value_name = "SIZE", default_value = "512MiB", value_parser = parse_size)]
+    memory: usize,
+}
+
+/// Larger blocks mean fewer runs to merge, but these still sort within the cache.
+const MAX_BLOCK: usize = 4 << 20;
+/// A block of text takes about this many times its size while it is inverted.
+const BLOCK_GROWTH: usize = 16;
+
+impl Build {
+    pub(super) fn run(self) -> Result<()> {
+        let read: Vec<_> = self.inputs.iter().chain(&self.mapping).collect();
+        let output = self.destination.checked(&read)?;
+        let mapper = self.mapper()?;
+
+        let progress = Progress::new();
+        let mut builder = SegmentBuilder::new(self.format_version)
+            .threads(self.threads.unwrap_or(0))
+            .memory(self.memory)
+            .temp_dir(directory_of(output))
+            .on_progress(progress.observer("Writing"));
+        let added = self.add_records(&mut builder, &mapper, &progress)?;
+        let written = builder.write_to_path(output)?;
+        progress.finish();
+
+        if added > written.into() {
+            let replaced = terminal::count(added - u64::from(written), "document");
+            terminal::warn(format_args!("{replaced} replaced by a later record with the same id"));
+        }
+        report_written(output, written);
+        Ok(())
+    }
+
+    fn mapper(&self) -> Result<Mapper> {
+        let mapper = match &self.mapping {
+            Some(path) => {
+                input::read_mapping(path)?.mapper().with_context(|| path.display().to_string())?
+            }
+            None => Mapping::default().mapper()?,
+        };
+        Ok(match &self.id_field {
+            Some(name) => mapper.id_field(name),
+            None => mapper,
+        })
+    }
+
+    /// Returns the number of documents added, nested ones included.
+    fn add_records(
+        &self,
+        builder: &mut SegmentBuilder,
+        mapper: &Mapper,
+        progress: &Progress,
+    ) -> Result<u64> {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        let threads = self.threads.filter(|&threads| threads > 0).unwrap_or_else(cores);
+        let block_size = (self.memory / 2 / threads / BLOCK_GROWTH).clamp(16 << 10, MAX_BLOCK);
+
+        let total = input::total_size(&self.inputs);
+        let (mut bytes_read, mut added) = (0, 0);
+        let fill = |block: Result<Block>, batch: &mut Batch| {
+            let block = block?;
+            Ok((add_block(&block, mapper.clone(), batch)?, block.bytes.len() as u64))
+        };
+        builder.add_batches(
+            input::blocks(&self.inputs, block_size),
+            fill,
+            |(documents, bytes)| {
+                (added, bytes_read) = (added + documents, bytes_read + bytes);
+                progress.show("Indexing", bytes_read, total);
+                anyhow::Ok(())
+            },
+        )?;
+        Ok(added)
+    }
+}
+
+fn add_block(block: &Block, mut mapper: Mapper, batch: &mut Batch) -> Result<u64> {
+    let (mut document, mut added) = (Document::default(), 0);
+    for record in block.records() {
+        let place = || format!("{}, line {}", block.name, record.line);
+        mapper.map_json(record.json, record.number, &mut document).with_context(place)?;
+        batch.add(&document).with_context(place)?;
+        added += family_size(&document);
+    }
+    Ok(added)
+}
+
+fn family_size(document: &Document) -> u64 {
+    1 + document.nested().iter().map(family_size).sum::<u64>()
+}
+
+/// Takes `512MiB`, `1.5G`, `200MB` or a number of bytes. A bare letter is a power of 1024.
+fn parse_size(text: &str) -> Result<usize> {
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let expected = || anyhow!("expected a size such as 512MiB or 2GiB");
+    let number: f64 = number.trim().parse().map_err(|_| expected())?;
+    let unit = unit.to_ascii_lowercase();
+    let factor = match unit.as_bytes() {
+        [] | b"b" => 1.0,
+        [prefix, suffix @ ..] => {
+            let power = b"kmgt".iter().position(|letter| letter == prefix).ok_or_else(expected)?;
+            let base: f64 = match suffix {
+                [] | b"ib" => 1024.0,
+                b"b" => 1000.0,
+                _ => return Err(expected()),
+            };
+            base.powi(power as i32 + 1)
+        }
+    };
+    if number * factor < 1024.0 {
+        bail!("that is less than a kilobyte; give a unit, as in 512MiB");
+    }
+    Ok((number * factor) as usize)
+}

@@ -1,0 +1,66 @@
+//! The subcommands, one file each.
+
+mod build;
+mod completions;
+mod convert;
+mod dump;
+mod export;
+mod get;
+mod info;
+mod merge;
+mod shared;
+mod terms;
+
+use anyhow::Result;
+
+/// Build, inspect, search, merge, verify and repair Bleve indexes and ZAP segments.
+#[derive(Debug, clap::Parser)]
+#[command(
+    name = "zap",
+    version,
+    max_term_width = 100,
+    after_help = "\
+No command changes its input. Exit codes: 0 for success, 1 for a negative answer, 2 for an error.
+`zap help COMMAND` shows an example."
+)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Debug, clap::Subcommand)]
+enum Command {
+    Build(build::Build),
+    Info(info::ShowInfo),
+    Get(get::Get),
+    Export(export::Export),
+    Terms(terms::Terms),
+    Dump(dump::Dump),
+    Merge(merge::Merge),
+    Convert(convert::Convert),
+    Completions(completions::Completions),
+}
+
+/// What a command that ran to its end found.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Answer {
+    Yes,
+    No,
+}
+
+impl Cli {
+    pub(crate) fn run(self) -> Result<Answer> {
+        let done = match self.command {
+            Command::Get(command) => return command.run(),
+            Command::Build(command) => command.run(),
+            Command::Info(command) => command.run(),
+            Command::Export(command) => command.run(),
+            Command::Terms(command) => command.run(),
+            Command::Dump(command) => command.run(),
+            Command::Merge(command) => command.run(),
+            Command::Convert(command) => command.run(),
+            Command::Completions(command) => command.run(),
+        };
+        done.map(|()| Answer::Yes)
+    }
+}

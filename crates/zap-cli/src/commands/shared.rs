@@ -1,0 +1,93 @@
+//! Arguments and messages that several commands have.
+
+use std::fs;
+use std::path::Path;
+
+use anyhow::{Result, anyhow};
+use zap::{Loss, Version};
+
+use crate::terminal::{self, Progress};
+
+pub(super) fn parse_version(text: &str) -> Result<Version> {
+    let number: u32 = text
+        .trim_start_matches('v')
+        .parse()
+        .map_err(|_| anyhow!("expected a number from 11 to 17"))?;
+    Ok(Version::try_from(number)?)
+}
+
+/// A kind of content that `--drop` can name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(super) enum Droppable {
+    /// Nested documents, before version 17
+    Nested,
+    /// Thesauri, before version 16
+    Synonyms,
+    /// Vector indexes
+    Vectors,
+    /// Sections of types that this release does not know
+    UnknownSections,
+    /// Locations beyond a hit's frequency, before version 15; the last digits of unusual norms, from 15
+    HitDetails,
+}
+
+const LOSSES: [(Droppable, Loss); 5] = [
+    (Droppable::Nested, Loss::NESTED),
+    (Droppable::Synonyms, Loss::SYNONYMS),
+    (Droppable::Vectors, Loss::VECTORS),
+    (Droppable::UnknownSections, Loss::UNKNOWN_SECTIONS),
+    (Droppable::HitDetails, Loss::HIT_DETAILS),
+];
+
+/// How content is rewritten.
+#[derive(Debug, clap::Args)]
+pub(super) struct Rewriting {
+    /// Drop these kinds of content where the output cannot hold them, instead of refusing
+    #[arg(long, value_name = "KINDS", value_delimiter = ',')]
+    drop: Vec<Droppable>,
+
+    /// Worker threads [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+}
+
+impl Rewriting {
+    pub(super) fn allowed(&self) -> Loss {
+        LOSSES.iter().filter(|(kind, _)| self.drop.contains(kind)).map(|(_, loss)| *loss).collect()
+    }
+
+    /// Runs `merge` with these settings and a progress bar, and says what it dropped.
+    pub(super) fn write(&self, merge: zap::Merge, output: &Path) -> Result<zap::Renumbering> {
+        let progress = Progress::new();
+        let merge = merge.threads(self.threads.unwrap_or(0)).allow_loss(self.allowed());
+        let merge = merge.on_progress(progress.observer("Writing"));
+        let written = merge.losses().and_then(|lost| Ok((lost, merge.write_to_path(output)?)));
+        progress.finish();
+        let (lost, renumbering) = written.map_err(advise)?;
+        if !lost.is_empty() {
+            terminal::warn(format_args!("dropped: {lost}"));
+        }
+        Ok(renumbering)
+    }
+}
+
+/// Adds the flag that settles a refusal to lose content.
+fn advise(error: zap::Error) -> anyhow::Error {
+    let zap::Error::WouldLose { loss, .. } = error.root() else { return error.into() };
+    let kinds = LOSSES.iter().filter(|(_, known)| loss.contains(*known));
+    let names = kinds.filter_map(|(kind, _)| {
+        Some(clap::ValueEnum::to_possible_value(kind)?.get_name().to_owned())
+    });
+    anyhow!("{error}\nPass --drop {} to go on without them.", names.collect::<Vec<_>>().join(","))
+}
+
+/// Says what now stands at `output`.
+pub(super) fn report_written(output: &Path, documents: impl Into<u64>) {
+    let file = fs::metadata(output).ok().filter(|metadata| metadata.is_file());
+    let size = file.map_or(String::new(), |file| format!(", {}", terminal::size(file.len())));
+    terminal::note(format_args!(
+        "Wrote {}: {}{size}",
+        output.display(),
+        terminal::count(documents, "document")
+    ));
+}

@@ -1,0 +1,65 @@
+//! Recognising what a path holds, and what every reading command can ask of it.
+
+mod info;
+mod segment;
+mod terms;
+
+use std::io::Write;
+use std::path::Path;
+
+use anyhow::Result;
+
+pub(crate) use self::info::{FieldInfo, Info};
+pub(crate) use self::terms::TermFilter;
+
+/// Anything that a `PATH` argument can be.
+#[derive(Debug)]
+pub(crate) enum Source {
+    Segment(zap::Segment),
+}
+
+impl Source {
+    /// Goes by content, not by name.
+    pub(crate) fn open(path: &Path) -> Result<Self> {
+        Ok(Self::Segment(zap::Segment::open(path)?))
+    }
+
+    pub(crate) fn contents(&self) -> &dyn Contents {
+        match self {
+            Self::Segment(segment) => segment,
+        }
+    }
+}
+
+/// Takes a term and the number of documents that hold it.
+pub(crate) type TermSink<'a> = &'a mut dyn FnMut(&[u8], u64) -> Result<()>;
+
+/// The reading commands. A format without the data for one says so in an error.
+pub(crate) trait Contents {
+    fn info(&self) -> Result<Info>;
+
+    /// Prints the document called `id` as `export` would. False if there is none.
+    fn get(&self, id: &[u8], out: &mut dyn Write) -> Result<bool>;
+
+    fn export(&self, out: &mut dyn Write) -> Result<()>;
+
+    /// Gives the terms of `field` that pass `filter`, in ascending order.
+    fn terms(&self, field: &str, filter: &TermFilter, sink: TermSink<'_>) -> Result<()>;
+
+    fn dump(&self, out: &mut dyn Write) -> Result<()>;
+}
+
+/// Runs `read` on what `path` holds, and makes sure that any error names the file.
+pub(crate) fn read<T>(path: &Path, read: impl FnOnce(&dyn Contents) -> Result<T>) -> Result<T> {
+    read(Source::open(path)?.contents()).map_err(|error| name_file(error, path))
+}
+
+/// Adds `path` to an error that names no file. Inputs are mapped, so bare I/O errors are the output's.
+pub(crate) fn name_file(error: anyhow::Error, path: &Path) -> anyhow::Error {
+    match error.downcast_ref() {
+        Some(zap::Error::InFile { .. }) => error,
+        Some(zap::Error::Io(_)) => error.context("standard output"),
+        _ if error.is::<std::io::Error>() => error.context("standard output"),
+        _ => error.context(path.display().to_string()),
+    }
+}

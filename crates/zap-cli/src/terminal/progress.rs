@@ -1,0 +1,60 @@
+//! A progress bar that shows only on a terminal, and only when work takes a while.
+
+use std::io::{self, IsTerminal};
+use std::ops::ControlFlow;
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
+
+const QUIET_FOR: Duration = Duration::from_millis(300);
+
+/// It clears its line when the last clone is dropped.
+#[derive(Clone, Debug)]
+pub(crate) struct Progress {
+    bar: ProgressBar,
+    /// When to start drawing, if ever.
+    shown_from: Option<Instant>,
+}
+
+impl Progress {
+    pub(crate) fn new() -> Self {
+        let bar = ProgressBar::hidden().with_finish(ProgressFinish::AndClear);
+        Self { bar, shown_from: io::stderr().is_terminal().then(|| Instant::now() + QUIET_FOR) }
+    }
+
+    /// Shows that `done` bytes of `activity` are behind, out of `total` if that is known.
+    pub(crate) fn show(&self, activity: &'static str, done: u64, total: Option<u64>) {
+        if self.shown_from.is_none_or(|from| Instant::now() < from) {
+            return;
+        }
+        if self.bar.message() != activity {
+            let template = match total {
+                Some(_) => "{msg} {wide_bar} {percent:>3}%, {eta} left",
+                None => "{msg} {bytes} ({bytes_per_sec})",
+            };
+            self.bar
+                .set_style(ProgressStyle::with_template(template).expect("both are well formed"));
+            self.bar.set_message(activity);
+            self.bar.set_length(total.unwrap_or(u64::MAX));
+            self.bar.reset();
+            self.bar.set_draw_target(ProgressDrawTarget::stderr());
+        }
+        self.bar.set_position(done);
+    }
+
+    /// A callback for the library's `on_progress`.
+    pub(crate) fn observer(
+        &self,
+        activity: &'static str,
+    ) -> impl Fn(zap::Progress) -> ControlFlow<()> + use<> {
+        let progress = self.clone();
+        move |state| {
+            progress.show(activity, state.done, Some(state.total));
+            ControlFlow::Continue(())
+        }
+    }
+
+    pub(crate) fn finish(&self) {
+        self.bar.finish_and_clear();
+    }
+}
