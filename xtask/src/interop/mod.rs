@@ -1,0 +1,120 @@
+//! `cargo xtask interop`: checks against Go Bleve, one subject a file.
+
+mod conversions;
+mod corpus;
+mod documents;
+mod merges;
+mod records;
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use anyhow::{Context, Result, ensure};
+use clap::ValueEnum;
+
+use crate::programs::{Reference, Zap};
+use crate::{dumps, workspace};
+
+#[derive(clap::Args)]
+pub(crate) struct Options {
+    /// What to check. The default is everything.
+    subjects: Vec<Subject>,
+    /// The seed of the random input.
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    /// Also convert the files merged-v11.zap to merged-v17.zap of this directory.
+    #[arg(long, value_name = "DIRECTORY")]
+    merged: Option<PathBuf>,
+    /// Also check this file of JSON Lines, and time both builds of it.
+    #[arg(long, value_name = "FILE")]
+    corpus: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Subject {
+    /// Segments built from JSON Lines under the default mapping.
+    Records,
+    /// Segments built from analysed documents, in every chunk mode.
+    Documents,
+    /// Merges with deletions.
+    Merges,
+    /// Conversions from every version to every version.
+    Conversions,
+    /// The file that --corpus names.
+    Corpus,
+}
+
+impl Subject {
+    fn check(self, session: &Session) -> Result<()> {
+        match self {
+            Self::Records => records::check(session),
+            Self::Documents => documents::check(session),
+            Self::Merges => merges::check(session),
+            Self::Conversions => conversions::check(session),
+            Self::Corpus => corpus::check(session),
+        }
+    }
+}
+
+/// Checks each subject, and carries on past one that fails.
+pub(crate) fn run(options: &Options) -> Result<()> {
+    let mut subjects = options.subjects.clone();
+    if subjects.is_empty() {
+        subjects.extend(Subject::value_variants());
+        subjects.retain(|&subject| subject != Subject::Corpus || options.corpus.is_some());
+    }
+    eprintln!("compiling zap and the Go reference");
+    let (go, zap) = (&Reference::compile()?, &Zap::compile()?);
+    let mut failed = Vec::new();
+    for subject in subjects {
+        let name = subject.to_possible_value().expect("none is hidden").get_name().to_owned();
+        let directory = workspace::scratch(&format!("interop/{name}"))?;
+        let start = Instant::now();
+        match subject.check(&Session { go, zap, options, directory }) {
+            Ok(()) => println!("{name}: ok in {:.1?}", start.elapsed()),
+            Err(error) => {
+                println!("{name}: FAILED with seed {}", options.seed);
+                error.chain().for_each(|cause| println!("    {cause}"));
+                failed.push(name);
+            }
+        }
+    }
+    ensure!(failed.is_empty(), "these checks failed: {}", failed.join(", "));
+    Ok(())
+}
+
+/// What the check of one subject works with.
+struct Session<'a> {
+    go: &'a Reference,
+    zap: &'a Zap,
+    options: &'a Options,
+    /// An empty directory for its files.
+    directory: PathBuf,
+}
+
+impl Session<'_> {
+    /// Where to put the segment `name`.
+    fn segment(&self, name: &str) -> PathBuf {
+        self.directory.join(format!("{name}.zap"))
+    }
+
+    /// Checks that Go finds the same in both segments.
+    fn go_reads_alike(&self, expected: &Path, actual: &Path) -> Result<usize> {
+        dumps::compare(self.go.dump(expected)?, self.go.dump(actual)?)
+            .with_context(|| format!("Go reads {} unlike {}", actual.display(), expected.display()))
+    }
+
+    /// Checks that we find in `segment` what Go does.
+    fn we_read_like_go(&self, segment: &Path) -> Result<usize> {
+        dumps::compare(self.go.dump(segment)?, self.zap.dump(segment)?)
+            .with_context(|| format!("we read {} unlike Go", segment.display()))
+    }
+
+    /// Checks that both readers find one content in Go's segment and in ours, and returns the
+    /// number of lines in its dump.
+    fn interchangeable(&self, theirs: &Path, ours: &Path) -> Result<usize> {
+        self.we_read_like_go(theirs)?;
+        self.go_reads_alike(theirs, ours)?;
+        self.we_read_like_go(ours)
+    }
+}

@@ -1,0 +1,137 @@
+//! The two programs that are compared: the Go reference and `zap`.
+
+use std::env;
+use std::io::BufRead;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use serde::Deserialize;
+use zap::{Format, Version};
+
+use crate::description::{self, Description};
+use crate::{process, workspace};
+
+/// For each input of a merge, each document's new number unless it was dropped.
+pub(crate) type NewNumbers = Vec<Vec<Option<u32>>>;
+
+/// Builds the Go package in the directory `package` of `xtask/reference`, as `name`.
+pub(crate) fn build_go(package: &str, name: &str) -> Result<PathBuf> {
+    let path = workspace::executable(name)?;
+    process::run(
+        Command::new("go")
+            .current_dir(workspace::root().join("xtask/reference"))
+            .args(["build", "-buildvcs=false", "-o"])
+            .arg(&path)
+            .arg(package),
+    )?;
+    Ok(path)
+}
+
+/// The program in `xtask/reference`, which calls Bleve.
+pub(crate) struct Reference(PathBuf);
+
+impl Reference {
+    /// Compiles the program.
+    pub(crate) fn compile() -> Result<Self> {
+        build_go(".", "go-reference").map(Self)
+    }
+
+    fn writing(&self, subcommand: &str, out: &Path) -> Command {
+        let mut command = Command::new(&self.0);
+        command.args([subcommand, "-o"]).arg(out);
+        command
+    }
+
+    /// All that Bleve reads from `segment`.
+    pub(crate) fn dump(&self, segment: &Path) -> Result<impl BufRead + use<>> {
+        process::stream(Command::new(&self.0).arg("dump").arg(segment))
+    }
+
+    /// Indexes JSON Lines under the default mapping, at once or by merging batches of a given
+    /// size, and returns the time that it took.
+    pub(crate) fn build(
+        &self,
+        records: &Path,
+        version: Version,
+        batch: Option<u32>,
+        out: &Path,
+    ) -> Result<Duration> {
+        #[derive(Deserialize)]
+        struct Report {
+            seconds: f64,
+        }
+        let mut command = self.writing("build", out);
+        command.arg(format!("-version={version}")).args(batch.map(|n| format!("-batch={n}")));
+        let report: Report = serde_json::from_slice(&process::run(command.arg(records))?)?;
+        Ok(Duration::from_secs_f64(report.seconds))
+    }
+
+    /// Writes analysed documents. Their descriptions are left beside `out`.
+    pub(crate) fn build_analysed(
+        &self,
+        documents: &[Description],
+        format: Format,
+        out: &Path,
+    ) -> Result<()> {
+        let input = out.with_extension("jsonl");
+        description::save(documents, &input)?;
+        let mut command = self.writing("build-analysed", out);
+        command.arg(format!("-version={}", format.version()));
+        command.arg(format!("-chunk-mode={}", format.chunk_mode()));
+        process::run(command.arg(input)).map(drop)
+    }
+
+    /// Merges segments of one version, without the `deleted` documents of each.
+    pub(crate) fn merge(
+        &self,
+        inputs: &[impl AsRef<Path>],
+        deleted: &[Vec<u32>],
+        out: &Path,
+    ) -> Result<NewNumbers> {
+        let mut command = self.writing("merge", out);
+        command.arg("-delete").arg(serde_json::to_string(deleted)?);
+        command.args(inputs.iter().map(AsRef::as_ref));
+        Ok(serde_json::from_slice(&process::run(&mut command)?)?)
+    }
+}
+
+/// The `zap` command.
+pub(crate) struct Zap(PathBuf);
+
+impl Zap {
+    /// Compiles the command, in the profile that this program was compiled in.
+    pub(crate) fn compile() -> Result<Self> {
+        let profile = if cfg!(debug_assertions) { "dev" } else { "release" };
+        process::run(
+            Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()))
+                .current_dir(workspace::root())
+                .args(["build", "--package", "zap-cli", "--profile", profile]),
+        )?;
+        workspace::executable("zap").map(Self)
+    }
+
+    fn write(&self, subcommand: &str, input: &Path, version: Version, out: &Path) -> Result<()> {
+        let mut command = Command::new(&self.0);
+        command.arg(subcommand).arg(input).arg("-o").arg(out);
+        process::run(command.arg(format!("--format-version={version}"))).map(drop)
+    }
+
+    /// All that we read from `segment`.
+    pub(crate) fn dump(&self, segment: &Path) -> Result<impl BufRead + use<>> {
+        process::stream(Command::new(&self.0).arg("dump").arg(segment))
+    }
+
+    /// Indexes JSON Lines under the default mapping, and returns the time that it took.
+    pub(crate) fn build(&self, records: &Path, version: Version, out: &Path) -> Result<Duration> {
+        let start = Instant::now();
+        self.write("build", records, version, out)?;
+        Ok(start.elapsed())
+    }
+
+    /// Writes `segment` again in `version`.
+    pub(crate) fn convert(&self, segment: &Path, version: Version, out: &Path) -> Result<()> {
+        self.write("convert", segment, version, out)
+    }
+}
