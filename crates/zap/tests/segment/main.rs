@@ -1,0 +1,7 @@
+//! The facade, tested against a plain model of what a segment holds.
+
+mod build;
+mod merge;
+mod model;
+mod output;
+mod read;
