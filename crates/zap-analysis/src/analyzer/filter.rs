@@ -41,7 +41,9 @@ impl Filter {
                 out.push(token, word);
             }),
             Self::CamelCase => camel_case::apply(tokens),
-            Self::Normalize(form) => tokens.rewrite_non_ascii(|term, out| form.write(term, out)),
+            Self::Normalize(form) => {
+                tokens.rewrite_non_ascii(|term, chars, out| form.write(term, chars, out))
+            }
             Self::Grams(anchor, sizes) => make_grams(tokens, *anchor, sizes),
             Self::Length(lengths) => {
                 tokens.retain(|bytes, term| lengths.contains(&lossy_chars(&bytes[term]).count()));

@@ -17,7 +17,7 @@ pub(super) fn apply(tokens: &mut Tokens) {
             term.make_ascii_lowercase();
         }
     }
-    tokens.rewrite_non_ascii(write_lowercase);
+    tokens.rewrite_non_ascii(|term, _, out| write_lowercase(term, out));
 }
 
 fn write_lowercase(term: &[u8], out: &mut Vec<u8>) {

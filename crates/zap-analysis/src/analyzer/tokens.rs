@@ -82,8 +82,12 @@ impl Tokens {
         self.list.truncate(kept);
     }
 
-    /// Replaces each term that is not ASCII with what `rewrite` writes for it.
-    pub(super) fn rewrite_non_ascii(&mut self, rewrite: impl Fn(&[u8], &mut Vec<u8>)) {
+    /// Replaces each term that is not ASCII with what `rewrite` writes for it. It is lent a
+    /// buffer for characters.
+    pub(super) fn rewrite_non_ascii(
+        &mut self,
+        rewrite: impl Fn(&[u8], &mut Vec<char>, &mut Vec<u8>),
+    ) {
         if self.ascii {
             return;
         }
@@ -91,7 +95,7 @@ impl Tokens {
             let term = &self.bytes[token.term()];
             if !term.is_ascii() {
                 self.rewritten.clear();
-                rewrite(term, &mut self.rewritten);
+                rewrite(term, &mut self.chars, &mut self.rewritten);
                 token.term_start = self.bytes.len();
                 self.bytes.extend_from_slice(&self.rewritten);
                 token.term_end = self.bytes.len();

@@ -8,14 +8,12 @@ mod walk;
 use std::sync::Arc;
 
 use json::{Json, Kind, Tree};
-use plan::{Plan, Property};
+use plan::{ALL, Plan, Property};
 use walk::Walk;
 use zap::{Document, FieldOptions};
 
 use crate::mapping::IndexMapping;
 use crate::{MappingError, RecordError};
-
-const ALL: &str = "_all";
 
 /// Turns JSON records into analysed documents. Get one from
 /// [`Mapping::mapper`](crate::Mapping::mapper).
@@ -72,8 +70,8 @@ impl Mapper {
             return Ok(());
         }
         self.walk.record(record, of_type, out)?;
-        if of_type.properties.get(ALL).is_none_or(|all| all.enabled) {
-            let excluded = self.walk.outside_all.iter().map(|&at| &*self.plan.outside_all[at]);
+        if of_type.has_all() {
+            let excluded = self.walk.outside_all(&self.plan);
             let options = FieldOptions::INDEXED | FieldOptions::TERM_VECTORS;
             out.add_composite_except(ALL, options, excluded);
         }
@@ -109,4 +107,24 @@ fn hex_bytes(value: Json<'_>) -> Option<Vec<u8>> {
     let (pairs, []) = digits.as_bytes().as_chunks() else { return None };
     let digit = |byte| char::from(byte).to_digit(16);
     pairs.iter().map(|&[high, low]| Some((digit(high)? << 4 | digit(low)?) as u8)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::Mapping;
+
+    #[test]
+    fn all_leaves_out_the_declared_fields_that_the_record_has() {
+        let mapping = Mapping::from_json(include_bytes!("../../tests/data/fields.mapping.json"));
+        let mut mapper = mapping.unwrap().mapper().unwrap();
+        for (record, expected) in [
+            (r#"{"title": ["a", "b"], "rank": 1, "other": 2}"#, &["exact", "rank"][..]),
+            (r#"{"rank": "of the wrong type", "open": true}"#, &["open"]),
+        ] {
+            mapper.map_json(record.as_bytes(), 1, &mut zap::Document::default()).unwrap();
+            assert_eq!(mapper.walk.outside_all(&mapper.plan).collect::<Vec<_>>(), expected);
+        }
+        assert!(mapper.plan.default_mapping.has_all());
+        assert!(!mapper.plan.types["strict"].has_all());
+    }
 }

@@ -10,6 +10,9 @@ use crate::analyzer::Pipeline;
 use crate::mapping::{DocumentMapping, FieldMapping, IndexMapping};
 use crate::values::DateParser;
 
+/// The field that holds the tokens of the others.
+pub(super) const ALL: &str = "_all";
+
 type Result<T> = std::result::Result<T, MappingError>;
 
 #[derive(Debug)]
@@ -33,6 +36,13 @@ pub(super) struct Property {
     pub(super) renamed: HashMap<String, Renamed>,
     /// What becomes of members that are not among the `properties`.
     pub(super) dynamic: Option<Dynamic>,
+}
+
+impl Property {
+    /// Whether a record of this type gets `_all`.
+    pub(super) fn has_all(&self) -> bool {
+        self.properties.get(ALL).is_none_or(|all| all.enabled)
+    }
 }
 
 /// Takes an exported value back under the name that it was stored with.

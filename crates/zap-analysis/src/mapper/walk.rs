@@ -5,7 +5,7 @@ use std::net::IpAddr;
 use zap::{Document, FieldOptions};
 
 use super::json::{Json, Kind};
-use super::plan::{Dynamic, Field, FieldType, Property};
+use super::plan::{Dynamic, Field, FieldType, Plan, Property};
 use super::sink::Sink;
 use crate::RecordError;
 use crate::analyzer::Tokens;
@@ -30,7 +30,7 @@ pub(super) struct Walk {
     path: String,
     array_positions: Vec<u64>,
     /// The fields met that are not in `_all`, as the plan numbers them.
-    pub(super) outside_all: Vec<usize>,
+    outside_all: Vec<usize>,
     /// How many nested documents the value is in.
     nesting: usize,
     tokens: Tokens,
@@ -50,6 +50,11 @@ impl Walk {
         self.nesting = 0;
         let mut fields = record.children().filter(|member| member.key() != "_id");
         fields.try_for_each(|member| self.member(record, member, Rule::Declared(plan), out))
+    }
+
+    /// The fields of the last record that are not in `_all`.
+    pub(super) fn outside_all<'a>(&self, plan: &'a Plan) -> impl Iterator<Item = &'a str> {
+        self.outside_all.iter().map(|&index| plan.outside_all[index].as_str())
     }
 
     fn member(

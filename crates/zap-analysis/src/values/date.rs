@@ -63,6 +63,8 @@ pub(super) fn format(nanoseconds: i64, layout: Option<&str>) -> String {
         (layout.parse(&text) == Some(nanoseconds.into())).then_some(text)
     };
     layout
+        // Some of Bleve's parsers store their name, such as `unix_sec`, in place of a layout.
+        .filter(|text| !text.starts_with("unix_"))
         .and_then(|text| match standard.iter().find(|known| known.text() == text) {
             Some(known) => faithful(known),
             None => faithful(&Layout::new(text)?),

@@ -218,7 +218,7 @@ impl Reader<'_> {
             Element::Spaces if self.rest.is_empty() => {}
             Element::Spaces => self.rest = self.rest.strip_prefix(' ')?.trim_start_matches(' '),
             Element::Year => moment.year = self.number(4..=4)?,
-            Element::ShortYear => moment.year = (self.number(2..=2)? + 31) % 100 + 1969,
+            Element::ShortYear => moment.year = (self.signed(2)? + 31) % 100 + 1969,
             Element::TwoDigits(unit) => moment.set(unit, self.number(2..=2)?)?,
             Element::OneOrTwoDigits(unit) => moment.set(unit, self.number(1..=2)?)?,
             Element::SpacePaddedDay => {
@@ -255,14 +255,25 @@ impl Reader<'_> {
         })
     }
 
+    /// A number of exactly `width` characters. Go lets the first be a sign.
+    fn signed(&mut self, width: usize) -> Option<i64> {
+        let number;
+        (number, self.rest) = self.rest.split_at_checked(width)?;
+        number.parse().ok()
+    }
+
+    /// Nanoseconds. Digits beyond the ninth are skipped.
     fn fraction(&mut self, width: Option<usize>) -> Option<i64> {
-        let digits = self.rest.strip_prefix(['.', ',']).map_or("", leading_digits);
-        let digits = digits.get(..width.unwrap_or(digits.len()))?;
-        if !digits.is_empty() {
-            self.rest = &self.rest[1 + digits.len()..];
+        let after_point = self.rest.strip_prefix(['.', ',']);
+        let width = width.unwrap_or_else(|| after_point.map_or("", leading_digits).len());
+        if width == 0 {
+            return Some(0);
         }
-        let nine_digits = digits.bytes().chain(std::iter::repeat(b'0')).take(9);
-        Some(nine_digits.fold(0, |number, digit| number * 10 + i64::from(digit - b'0')))
+        self.rest = after_point?;
+        let used = width.min(9);
+        let number = self.signed(used).filter(|&number| number >= 0)?;
+        self.rest = self.rest.get(width - used..)?;
+        Some(number * 10_i64.pow(9 - used as u32))
     }
 
     /// Seconds east of UTC.

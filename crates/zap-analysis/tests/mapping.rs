@@ -1,0 +1,183 @@
+//! Reading, writing and asking mappings, and what they refuse.
+
+use serde_json::{Value, json};
+use zap_analysis::{Analyzer, Mapping, ScoringModel};
+
+fn mapping(json: Value) -> Mapping {
+    Mapping::from_json(json.to_string().as_bytes()).unwrap()
+}
+
+fn terms(mut analyzer: Analyzer, text: &str) -> String {
+    let mut terms = Vec::new();
+    analyzer.analyze(text, |term, _, _| terms.push(String::from_utf8_lossy(term).into_owned()));
+    terms.join("|")
+}
+
+#[test]
+fn the_default_is_written_as_bleve_writes_it() {
+    let from_bleve = concat!(
+        r#"{"default_mapping":{"enabled":true,"dynamic":true},"type_field":"_type","#,
+        r#""default_type":"_default","default_analyzer":"standard","#,
+        r#""default_datetime_parser":"dateTimeOptional","default_field":"_all","#,
+        r#""store_dynamic":true,"index_dynamic":true,"docvalues_dynamic":true,"analysis":{}}"#,
+    );
+    assert_eq!(String::from_utf8(Mapping::default().to_json()).unwrap(), from_bleve);
+    assert_eq!(Mapping::from_json(from_bleve.as_bytes()).unwrap(), Mapping::default());
+}
+
+#[test]
+fn equality_is_by_meaning() {
+    let spelled = json!({"scoring_model": "tf-idf", "types": null, "analysis": {"analyzers": {}}});
+    assert_eq!(mapping(spelled), Mapping::default());
+    let filter =
+        |min| json!({"analysis": {"token_filters": {"f": {"type": "length", "min": min}}}});
+    assert_eq!(mapping(filter(json!(2))), mapping(filter(json!(2.0))));
+    assert_ne!(mapping(filter(json!(2))), mapping(filter(json!(3))));
+}
+
+#[test]
+fn what_cannot_be_used_is_still_kept() {
+    let read = mapping(json!({
+        "scoring_model": "bm25",
+        "default_field": "body",
+        "default_analyzer": "fr",
+        "default_mapping": {"properties": {"v": {"fields": [{"type": "vector", "dims": 3}]}}},
+    }));
+    assert_eq!((read.scoring_model(), read.default_field()), (ScoringModel::Bm25, "body"));
+    let written: Value = serde_json::from_slice(&read.to_json()).unwrap();
+    assert_eq!(written["default_mapping"]["properties"]["v"]["fields"][0]["dims"], 3);
+    assert_eq!(mapping(written), read);
+    assert_eq!(read.mapper().unwrap_err().to_string(), "the analyzer `fr` is not supported");
+    assert!(read.analyzer_for_field("body").is_err());
+    assert!(read.analyzer_named("standard").is_ok());
+}
+
+#[test]
+fn malformed_mappings_are_refused() {
+    for json in ["", "[]", "{", r#"{"types": 3}"#, r#"{"scoring_model": "other"}"#] {
+        let message = Mapping::from_json(json.as_bytes()).unwrap_err().to_string();
+        assert!(message.starts_with("not a Bleve mapping: "), "{message}");
+    }
+}
+
+#[test]
+fn analyzer_parts_are_refused_by_name() {
+    let refusal = |tokenizer: &str, filters: &[&str], char_filters: &[&str]| {
+        let analysis = json!({
+            "analyzers": {"a": {
+                "type": "custom",
+                "tokenizer": tokenizer,
+                "token_filters": filters,
+                "char_filters": char_filters,
+            }},
+            "tokenizers": {"open": {"type": "regexp", "regexp": "(a"}},
+            "token_maps": {"file": {"type": "custom", "filename": "words.txt"}},
+            "token_filters": {
+                "pairs": {"type": "shingle"},
+                "grams": {"type": "ngram", "min": 1, "max": 2},
+                "huge": {"type": "ngram", "min": 1, "max": 1e9},
+                "stop": {"type": "stop_tokens", "stop_token_map": "file"},
+            },
+        });
+        let unused = mapping(json!({"analysis": analysis}));
+        assert!(unused.mapper().is_ok());
+        unused.analyzer_named("a").unwrap_err().to_string()
+    };
+    assert_eq!(refusal("web", &[], &[]), "the tokenizer `web` is not supported");
+    assert_eq!(refusal("single", &[], &["html"]), "the character filter `html` is not supported");
+    assert_eq!(
+        refusal("open", &[], &[]),
+        "the tokenizer `open` has an unusable pattern: unclosed group"
+    );
+    for (filters, message) in [
+        (&["pairs"][..], "the token filter `shingle` is not supported"),
+        (&["huge"], "the token filter `huge` needs `max` to be a number from 0 to 64"),
+        (&["length"], "the token filter `length` needs `min` or `max`"),
+        (&["grams", "grams"], "the analyzer `a` has more than one n-gram filter"),
+        (&["to_lower"; 65], "the analyzer `a` has more than 64 token filters"),
+        (&["stop"], "the token map `file` names a file; list its words under `tokens` instead"),
+    ] {
+        assert_eq!(refusal("single", filters, &[]), message);
+    }
+}
+
+#[test]
+fn fields_are_refused_only_where_a_record_can_reach_them() {
+    let with = |enabled: bool, field: &Value| {
+        let parsers = json!({"zoned": {"type": "flexiblego", "layouts": ["15:04 MST"]}});
+        mapping(json!({
+            "default_mapping": {"properties": {"p": {"enabled": enabled, "fields": [field]}}},
+            "analysis": {"date_time_parsers": parsers},
+        }))
+    };
+    for (field, refused) in [
+        (json!({"type": "geoshape"}), "field type `geoshape`"),
+        (json!({"type": "text", "index": true, "analyzer": "cjk"}), "analyzer `cjk`"),
+        (json!({"type": "datetime", "date_format": "unix_sec"}), "date parser `unix_sec`"),
+        (json!({"type": "datetime", "date_format": "zoned"}), "date layout `15:04 MST`"),
+    ] {
+        assert!(with(false, &field).mapper().is_ok());
+        let message = with(true, &field).mapper().unwrap_err().to_string();
+        assert_eq!(message, format!("the {refused} is not supported"));
+    }
+}
+
+#[test]
+fn a_query_gets_the_analyzer_that_bleve_picks() {
+    let text = |name, analyzer| json!({"type": "text", "name": name, "analyzer": analyzer});
+    let mapping = mapping(json!({
+        "types": {"book": {"properties": {"title": {"fields": [text("", "en"), text("raw", "keyword")]}}}},
+        "default_mapping": {"properties": {
+            "title": {"fields": [text("", "simple")]},
+            "author": {"default_analyzer": "simple"},
+            "tag": {"fields": [text("label", "keyword")]},
+        }},
+    }));
+    for (field, expected) in [
+        ("title", "whale"),
+        ("raw", "The Whales"),
+        ("author.name", "the|whales"),
+        ("tag", "The Whales"),
+        // Bleve looks for a renamed field among the types only.
+        ("label", "whales"),
+        ("_all", "whales"),
+    ] {
+        assert_eq!(terms(mapping.analyzer_for_field(field).unwrap(), "The Whales"), expected);
+    }
+}
+
+#[test]
+fn nested_paths_are_listed() {
+    let mapping = Mapping::from_json(include_bytes!("data/fields.mapping.json")).unwrap();
+    assert_eq!(mapping.nested_paths(), ["items", "items.parts"]);
+}
+
+#[test]
+fn a_mapping_shaped_like_giteas_issue_index_works() {
+    let field = |of_type| json!({"fields": [{"type": of_type, "index": true}]});
+    let mapping = mapping(json!({
+        "default_mapping": {"enabled": false, "dynamic": false},
+        "default_analyzer": "issueIndexer",
+        "types": {
+            "_all": {"enabled": false, "dynamic": false},
+            "issueIndexerDocType": {"properties": {"title": field("text"), "id": field("number")}},
+        },
+        "analysis": {
+            "token_filters": {"unicodeNormalize": {"type": "normalize_unicode", "form": "nfc"}},
+            "analyzers": {"issueIndexer": {
+                "type": "custom",
+                "char_filters": [],
+                "tokenizer": "unicode",
+                "token_filters": ["unicodeNormalize", "camelCase", "to_lower"],
+            }},
+        },
+    }));
+    let (mut mapper, mut document) = (mapping.mapper().unwrap(), zap::Document::default());
+    let record = br#"{"title": "fixHTTPCafe\u0301", "_type": "issueIndexerDocType"}"#;
+    mapper.map_json(record, 1, &mut document).unwrap();
+    let title: Vec<_> = document.values().next().unwrap().tokens().map(|t| t.term).collect();
+    assert_eq!(title, ["fix", "http", "café"].map(str::as_bytes));
+
+    mapper.map_json(br#"{"title": "of no type"}"#, 2, &mut document).unwrap();
+    assert_eq!(document.values().len(), 0);
+}
