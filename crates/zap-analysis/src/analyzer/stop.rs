@@ -19,10 +19,12 @@ pub(crate) const ENGLISH_STOP_WORDS: &str = "\
     you'll you're you've your yours yourself yourselves";
 
 const SLOT_BITS: u32 = 11;
-/// 2⁶⁴ over the golden ratio, which spreads similar keys.
-const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
-/// No key has a top byte this large.
-const VACANT: u64 = u64::MAX;
+/// Any odd number is correct. This one gives each English stop word a slot of its own.
+const MULTIPLIER: u64 = 0x3ddd_9859_7875_e73f;
+/// Not a key: it has a byte, but a length of 0.
+const VACANT: u64 = 1;
+/// Set in a slot that the key of one of the `others` leads to.
+const HAS_OTHERS: u64 = 1 << 63;
 
 /// A set of words, of which most are found with one multiplication and one comparison.
 #[derive(Debug)]
@@ -31,23 +33,18 @@ pub(crate) struct StopWords {
     slots: Box<[u64; 1 << SLOT_BITS]>,
     /// Longer words, and those whose slot was taken.
     others: HashSet<Box<[u8]>>,
-    /// Whether the key of any of the `others` leads to this slot.
-    has_others: Box<[bool; 1 << SLOT_BITS]>,
 }
 
 impl StopWords {
     pub(crate) fn new<'a>(words: impl IntoIterator<Item = &'a str>) -> Self {
-        let mut set = Self {
-            slots: Box::new([VACANT; _]),
-            others: HashSet::default(),
-            has_others: Box::new([false; _]),
-        };
+        let mut set = Self { slots: Box::new([VACANT; _]), others: HashSet::default() };
         for word in words.into_iter().map(str::as_bytes) {
             let key = key(word, word.len());
-            if word.len() < 8 && set.slots[slot(key)] == VACANT {
-                set.slots[slot(key)] = key;
+            let slot = &mut set.slots[slot(key)];
+            if word.len() < 8 && *slot == VACANT {
+                *slot = key;
             } else {
-                set.has_others[slot(key)] = true;
+                *slot |= HAS_OTHERS;
                 set.others.insert(word.into());
             }
         }
@@ -57,12 +54,17 @@ impl StopWords {
     /// Whether `bytes[term]` is in the set. Bytes after the term make the test faster.
     #[inline]
     pub(super) fn contains(&self, bytes: &[u8], term: Range<usize>) -> bool {
-        let key = key(&bytes[term.start..], term.len());
-        let in_slot = self.slots[slot(key)] == key;
-        if self.has_others[slot(key)] {
-            return in_slot || self.others.contains(&bytes[term]);
+        let key = key(&bytes[term.start..], term.end - term.start);
+        let slot = self.slots[slot(key)];
+        if slot & HAS_OTHERS == 0 {
+            return slot == key;
         }
-        in_slot
+        slot == key | HAS_OTHERS || self.is_among_others(&bytes[term])
+    }
+
+    #[cold]
+    fn is_among_others(&self, term: &[u8]) -> bool {
+        self.others.contains(term)
     }
 }
 
@@ -79,4 +81,21 @@ fn key(bytes: &[u8], length: usize) -> u64 {
 #[inline]
 fn slot(key: u64) -> usize {
     (key.wrapping_mul(MULTIPLIER) >> (u64::BITS - SLOT_BITS)) as usize
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_crowded_set_holds_exactly_its_words() {
+        let word = |number: u64| (number * number * number).to_string();
+        let words: Vec<_> = (0..10_000).step_by(2).map(word).collect();
+        let set = StopWords::new(words.iter().map(String::as_str));
+        for number in 0..10_000 {
+            let word = word(number);
+            assert_eq!(set.contains(word.as_bytes(), 0..word.len()), number % 2 == 0, "{word}");
+        }
+        assert!(!set.contains(b"", 0..0));
+    }
 }

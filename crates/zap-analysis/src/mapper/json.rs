@@ -74,6 +74,7 @@ impl Tree {
     }
 }
 
+#[inline]
 fn resolve<'a>(text: &Text, record: &'a str, unescaped: &'a str) -> &'a str {
     match text {
         Text::InRecord(range) => &record[range.clone()],

@@ -156,7 +156,15 @@ impl Layout {
     }
 
     /// Nanoseconds since 1970. A time without an offset is in UTC.
+    #[inline]
     pub(super) fn parse(&self, text: &str) -> Option<i128> {
+        // Every dynamic string is tried as a date, and nearly all of them fail on the first byte.
+        let lacks_year = self.elements.first() == Some(&Element::Year)
+            && !text.as_bytes().first().is_some_and(u8::is_ascii_digit);
+        if lacks_year { None } else { self.parse_elements(text) }
+    }
+
+    fn parse_elements(&self, text: &str) -> Option<i128> {
         let mut reader = Reader { rest: text };
         let mut moment = Moment { month: 1, day: 1, ..Moment::default() };
         for &element in &self.elements {

@@ -23,14 +23,11 @@ impl PrefixCoded {
 
     #[inline]
     pub(crate) fn new(value: i64, shift: u32) -> Self {
-        let groups = (64 - shift).div_ceil(7) as usize;
-        let mut bits = (value.cast_unsigned() ^ SIGN) >> shift;
-        let mut bytes = [0; 11];
+        let groups = (64 - shift).div_ceil(7);
+        // With the first group always at the top, the loop has a fixed length and is unrolled.
+        let bits = u128::from((value.cast_unsigned() ^ SIGN) >> shift) << (70 - 7 * groups);
+        let mut bytes = std::array::from_fn(|index| (bits >> (70 - 7 * index)) as u8 & 0x7f);
         bytes[0] = SHIFT_BASE + shift as u8;
-        for byte in bytes[1..=groups].iter_mut().rev() {
-            *byte = bits as u8 & 0x7f;
-            bits >>= 7;
-        }
         Self { bytes, length: groups as u8 + 1 }
     }
 
