@@ -5,6 +5,8 @@
 //	reference build [-version N] [-mapping FILE] [-id-field NAME] [-batch N] -o OUT RECORDS
 //	reference build-analysed [-version N] [-chunk-mode N] -o OUT DOCUMENTS
 //	reference merge [-chunk-mode N] [-delete JSON] -o OUT SEGMENT...
+//	reference index [-version N] [-mapping FILE] [-batch N] [-update] [-merge] -o INDEX OPERATIONS
+//	reference search [-limit N] [-rounds N] INDEX QUERIES
 package main
 
 import (
@@ -23,7 +25,9 @@ var commands = map[string]command{
 	"build":          buildCommand,
 	"build-analysed": buildAnalysedCommand,
 	"dump":           dumpCommand,
+	"index":          indexCommand,
 	"merge":          mergeCommand,
+	"search":         searchCommand,
 }
 
 func main() {
