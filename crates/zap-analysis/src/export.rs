@@ -1,9 +1,10 @@
 //! The way back: from a document's stored values to a JSON record.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use serde_json::Value;
-use zap::{DecodeError, DocNum, FieldId, Segment, ValueType};
+use zap::{DecodeError, DocNum, FieldId, Segment, StoredValue, ValueType};
 
 use crate::values;
 
@@ -40,30 +41,42 @@ impl<'a> Exporter<'a> {
 
     /// The record of document `doc`, without a line break.
     pub fn record(&mut self, doc: DocNum) -> Result<Vec<u8>, DecodeError> {
-        let mut fields = BTreeMap::<FieldId, Vec<Placed>>::new();
+        let mut record = ExportedRecord::default();
         for &member in [doc].iter().chain(self.descendants.get(&doc).into_iter().flatten()) {
             for value in self.segment.document(member)?.values(&mut self.buffer)? {
-                let value = value?;
-                let json = values::to_json(value.value_type, value.bytes);
-                fields
-                    .entry(value.field)
-                    .or_default()
-                    .push((value.array_positions.iter().collect(), json));
+                record.add(value?);
             }
         }
+        let name = |field| self.segment.field_by_id(field).map(|field| field.name());
+        Ok(record.finish(self.segment.document(doc)?.id(), name))
+    }
+}
 
+/// One record as an [`Exporter`] writes it, for stored values that are not in a ZAP segment.
+#[derive(Debug, Default)]
+pub struct ExportedRecord(BTreeMap<FieldId, Vec<Placed>>);
+
+impl ExportedRecord {
+    /// Adds one of the document's values.
+    pub fn add(&mut self, value: StoredValue<'_>) {
+        let json = values::to_json(value.value_type, value.bytes);
+        self.0.entry(value.field).or_default().push((value.array_positions.iter().collect(), json));
+    }
+
+    /// The record of the document called `id`, with the fields that `name` knows.
+    pub fn finish<'n>(self, id: &[u8], name: impl Fn(FieldId) -> Option<Cow<'n, str>>) -> Vec<u8> {
         let mut out = b"{\"_id\":".to_vec();
-        push_json(&mut out, &values::to_json(ValueType::TEXT, self.segment.document(doc)?.id()));
+        push_json(&mut out, &values::to_json(ValueType::TEXT, id));
         let mut holes = MAX_HOLES;
-        for (field, placed) in fields {
-            let Some(field) = self.segment.field_by_id(field) else { continue };
+        for (field, placed) in self.0 {
+            let Some(name) = name(field) else { continue };
             out.push(b',');
-            push_json(&mut out, &field.name());
+            push_json(&mut out, &name);
             out.push(b':');
             push_json(&mut out, &arrange(placed, &mut holes));
         }
         out.push(b'}');
-        Ok(out)
+        out
     }
 }
 

@@ -30,6 +30,6 @@ pub mod values;
 
 pub use analyzer::Analyzer;
 pub use error::{MappingError, RecordError};
-pub use export::Exporter;
+pub use export::{ExportedRecord, Exporter};
 pub use mapper::Mapper;
 pub use mapping::{Mapping, ScoringModel};

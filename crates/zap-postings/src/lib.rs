@@ -34,6 +34,7 @@
 
 mod append;
 mod bitmap;
+mod doc_set;
 mod docs;
 mod encoder;
 mod frequencies;
@@ -43,6 +44,7 @@ mod locations;
 mod output;
 mod postings;
 
+pub use doc_set::DocSet;
 pub use docs::Docs;
 pub use encoder::{EncodeError, PostingsEncoder};
 pub use hit::{Hit, Norm};

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use zap_codec::{AbsentStream, Cursor, DecodeError, PostingsLayout, Problem, Section};
+use zap_codec::{AbsentStream, Cursor, DecodeError, PostingsLayout, Section};
 
 use crate::bitmap::Containers;
 use crate::hit::unpack_one_hit;
-use crate::{Docs, Postings};
+use crate::{DocSet, Docs, Postings};
 
 /// One term's postings, located but not yet read.
 #[derive(Clone, Copy, Debug)]
@@ -40,20 +40,14 @@ impl<'a> PostingsList<'a> {
         }
         let mut record = Cursor::at(file, value, Section::Postings)?;
         let (frequencies, locations) = (record.varint()?, record.varint()?);
-        let containers = Containers::read(record.prefixed()?)?;
-        let (len, limit) = (containers.len(), u64::from(layout.doc_count) + 1);
-        if len >= limit {
-            let problem =
-                Problem::OutOfRange { what: "a term's document count", found: len, limit };
-            return Err(containers.data.error(problem));
-        }
+        let docs = DocSet::read(record.prefixed()?, layout.doc_count)?;
         let locations = (Some(locations) != absent_address(layout.absent)).then_some(locations);
         let streams = &file[..value as usize];
         Ok(Self {
             layout,
-            len: len as u32,
+            len: docs.len(),
             one_hit: None,
-            containers,
+            containers: docs.containers,
             streams,
             frequencies,
             locations,

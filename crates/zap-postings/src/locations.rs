@@ -29,8 +29,9 @@ impl<'a> Location<'a> {
         })
     }
 
+    /// Appends the form that [`Locations`] reads.
     #[inline(always)]
-    pub(crate) fn write(&self, out: &mut Vec<u8>) {
+    pub fn write(&self, out: &mut Vec<u8>) {
         let numbers = [self.field.0.into(), self.position, self.start, self.end];
         if numbers.iter().any(|&number| number >= 1 << 14) || !self.array_positions.is_empty() {
             numbers.into_iter().for_each(|number| varint::push(out, number));
@@ -54,6 +55,14 @@ impl<'a> Location<'a> {
 pub struct Locations<'a> {
     pub(crate) cursor: Cursor<'a>,
     pub(crate) field_count: u16,
+}
+
+impl<'a> Locations<'a> {
+    /// The locations that are all of `cursor`, which may name `field_count` fields.
+    #[inline]
+    pub fn new(cursor: Cursor<'a>, field_count: u16) -> Self {
+        Self { cursor, field_count }
+    }
 }
 
 impl<'a> Iterator for Locations<'a> {

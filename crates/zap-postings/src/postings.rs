@@ -83,6 +83,12 @@ impl<'a> Postings<'a> {
         self.frequencies.expect_end(SURPLUS_FREQUENCIES).map(|()| None)
     }
 
+    /// The next hit, together with its locations.
+    #[inline(always)]
+    pub fn next_with_locations(&mut self) -> Result<Option<(Hit, Locations<'a>)>, DecodeError> {
+        self.next()?.map(|hit| Ok((hit, self.locations()?))).transpose()
+    }
+
     /// The next hit whose document is not below `target`. Chunks on the way are not read.
     #[inline]
     pub fn advance(&mut self, target: DocNum) -> Result<Option<Hit>, DecodeError> {

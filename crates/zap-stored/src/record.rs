@@ -95,6 +95,14 @@ pub struct StoredValues<'a> {
     floor: u64,
 }
 
+impl<'a> StoredValues<'a> {
+    /// The values in `data` that the entries in `metadata` describe, for formats that keep the two
+    /// apart. The entries may name `field_count` fields.
+    pub fn new(metadata: Cursor<'a>, data: &'a [u8], field_count: u16) -> Self {
+        Self { entries: Entries { metadata, field_count }, data, floor: 0 }
+    }
+}
+
 impl<'a> Iterator for StoredValues<'a> {
     type Item = Result<StoredValue<'a>, DecodeError>;
 

@@ -36,6 +36,17 @@ pub struct StoredValue<'a> {
     pub bytes: &'a [u8],
 }
 
+impl StoredValue<'_> {
+    /// Appends its entry to a record's `metadata`, and its bytes to the uncompressed `data`.
+    #[inline]
+    pub fn write(&self, metadata: &mut Vec<u8>, data: &mut Vec<u8>) {
+        let Self { field, value_type, array_positions, bytes } = *self;
+        let (start, len) = (data.len() as u64, bytes.len() as u64);
+        Entry { field, value_type, start, len, array_positions }.write(metadata);
+        data.extend_from_slice(bytes);
+    }
+}
+
 /// What a record's metadata says of one value.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Entry<'a> {

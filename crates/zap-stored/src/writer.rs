@@ -28,10 +28,8 @@ impl RecordEncoder {
     ) -> io::Result<&[u8]> {
         self.start(id);
         self.data.clear();
-        for StoredValue { field, value_type, array_positions, bytes } in values {
-            let (start, len) = (self.data.len() as u64, bytes.len() as u64);
-            Entry { field, value_type, start, len, array_positions }.write(&mut self.metadata);
-            self.data.extend_from_slice(bytes);
+        for value in values {
+            value.write(&mut self.metadata, &mut self.data);
         }
         let block = self.compressor.compress(&self.data)?;
         Ok(assemble(&mut self.record, &self.metadata, id, block))

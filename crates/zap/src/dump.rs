@@ -2,8 +2,9 @@
 
 use std::io::Write;
 
-use zap_codec::{ArrayPositions, DocNum, FieldId};
-use zap_postings::PostingsList;
+use zap_codec::{ArrayPositions, DecodeError, DocNum, FieldId};
+use zap_postings::{Hit, Locations};
+use zap_stored::StoredValues;
 
 use crate::{Field, Result, Segment};
 
@@ -11,79 +12,99 @@ use crate::{Field, Result, Segment};
 ///
 /// No field id or offset appears, so equal content gives equal dumps in every version.
 pub fn dump(segment: &Segment, out: &mut impl Write) -> Result<()> {
-    let names = segment.fields().map(|field| Json::default().bytes(field.name_bytes()).0.clone());
-    let mut dump = Dump { out, json: Json::default(), names: names.collect() };
-    let outcome = dump.segment(segment);
-    // What was read before an error is still worth having, but not half a line.
-    let whole = dump.json.0.iter().rposition(|&byte| byte == b'\n').map_or(0, |index| index + 1);
-    let flushed = dump.out.write_all(&dump.json.0[..whole]);
-    outcome.and(flushed.map_err(Into::into))
+    Dump::run(out, segment.fields().map(|field| field.name_bytes()), |dump| dump.segment(segment))
 }
 
-struct Dump<'w, W> {
+/// Writes the lines of [`dump`] for another format with the same kind of content.
+///
+/// Its methods panic on a field id that has no name.
+#[derive(Debug)]
+pub struct Dump<'w, W> {
     out: &'w mut W,
     json: Json,
     /// Each field's name as JSON, by id.
     names: Vec<Vec<u8>>,
 }
 
-impl<W: Write> Dump<'_, W> {
-    fn segment(&mut self, segment: &Segment) -> Result<()> {
-        self.documents(segment)?;
-        for field in segment.fields_by_name() {
-            let mut terms = field.terms()?;
-            while let Some((term, list)) = terms.next()? {
-                self.term(field.id(), term, &list)?;
-            }
-        }
-        segment.fields_by_name().try_for_each(|field| self.doc_values(field))?;
-        segment.fields_by_name().try_for_each(|field| self.thesaurus(field))
+impl<'w, W: Write> Dump<'w, W> {
+    /// Writes to `out` the lines that `content` adds. `names` are those of the fields, by id.
+    pub fn run<'n>(
+        out: &'w mut W,
+        names: impl IntoIterator<Item = &'n [u8]>,
+        content: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        let names = names.into_iter().map(|name| Json::default().bytes(name).0.clone());
+        let mut dump = Self { out, json: Json::default(), names: names.collect() };
+        let outcome = content(&mut dump);
+        // What was read before an error is still worth having, but not half a line.
+        let whole =
+            dump.json.0.iter().rposition(|&byte| byte == b'\n').map_or(0, |index| index + 1);
+        let flushed = dump.out.write_all(&dump.json.0[..whole]);
+        outcome.and(flushed.map_err(Into::into))
     }
 
-    fn documents(&mut self, segment: &Segment) -> Result<()> {
-        let (nesting, mut buffer) = (segment.nesting()?, Vec::new());
-        for doc in (0..segment.doc_count()).map(DocNum) {
-            let record = segment.document(doc)?;
-            self.json.raw("{\"doc\":").number(doc.0).raw(",\"id\":").bytes(record.id());
-            if let Some(parent) = nesting.parent(doc) {
-                self.json.raw(",\"parent\":").number(parent.0);
-            }
-            self.json.raw(",\"stored\":[");
-            for value in record.values(&mut buffer)? {
-                let value = value?;
-                self.open("{\"field\":", value.field).raw(",\"type\":");
-                self.json.string(char::from(value.value_type.0).encode_utf8(&mut [0; 4]));
-                self.json
-                    .array_positions(value.array_positions)
-                    .raw(",\"value\":")
-                    .bytes(value.bytes)
-                    .raw("}");
-            }
-            self.end_line()?;
+    /// Adds the line of a document.
+    pub fn document(
+        &mut self,
+        doc: DocNum,
+        id: &[u8],
+        parent: Option<DocNum>,
+        values: StoredValues<'_>,
+    ) -> Result<()> {
+        self.json.raw("{\"doc\":").number(doc.0).raw(",\"id\":").bytes(id);
+        if let Some(parent) = parent {
+            self.json.raw(",\"parent\":").number(parent.0);
         }
-        Ok(())
+        self.json.raw(",\"stored\":[");
+        for value in values {
+            let value = value?;
+            self.open("{\"field\":", value.field).raw(",\"type\":");
+            self.json.string(char::from(value.value_type.0).encode_utf8(&mut [0; 4]));
+            self.json.array_positions(value.array_positions);
+            self.json.raw(",\"value\":").bytes(value.bytes).raw("}");
+        }
+        self.end_line()
     }
 
-    fn term(&mut self, field: FieldId, term: &[u8], list: &PostingsList<'_>) -> Result<()> {
+    /// Adds the line of a term, with each hit that `next_hit` gives.
+    pub fn term<'l>(
+        &mut self,
+        field: FieldId,
+        term: &[u8],
+        mut next_hit: impl FnMut() -> Result<Option<(Hit, Locations<'l>)>, DecodeError>,
+    ) -> Result<()> {
         self.open("{\"field\":", field).raw(",\"term\":").bytes(term).raw(",\"postings\":[");
-        let mut postings = list.postings()?;
-        while let Some(hit) = postings.next()? {
+        while let Some((hit, locations)) = next_hit()? {
             let norm_bits = if hit.freq == 0 { 0 } else { hit.norm.factor().to_bits() };
             self.json.item().raw("{\"doc\":").number(hit.doc.0).raw(",\"freq\":").number(hit.freq);
             self.json.raw(",\"norm_bits\":").number(norm_bits).raw(",\"locations\":[");
-            for location in postings.locations()? {
+            for location in locations {
                 let location = location?;
                 self.open("{\"field\":", location.field).raw(",\"pos\":").number(location.position);
-                self.json
-                    .raw(",\"start\":")
-                    .number(location.start)
-                    .raw(",\"end\":")
-                    .number(location.end);
+                self.json.raw(",\"start\":").number(location.start);
+                self.json.raw(",\"end\":").number(location.end);
                 self.json.array_positions(location.array_positions).raw("}");
             }
             self.json.raw("]}");
         }
         self.end_line()
+    }
+
+    fn segment(&mut self, segment: &Segment) -> Result<()> {
+        let (nesting, mut buffer) = (segment.nesting()?, Vec::new());
+        for doc in (0..segment.doc_count()).map(DocNum) {
+            let record = segment.document(doc)?;
+            self.document(doc, record.id(), nesting.parent(doc), record.values(&mut buffer)?)?;
+        }
+        for field in segment.fields_by_name() {
+            let mut terms = field.terms()?;
+            while let Some((term, list)) = terms.next()? {
+                let mut postings = list.postings()?;
+                self.term(field.id(), term, || postings.next_with_locations())?;
+            }
+        }
+        segment.fields_by_name().try_for_each(|field| self.doc_values(field))?;
+        segment.fields_by_name().try_for_each(|field| self.thesaurus(field))
     }
 
     fn doc_values(&mut self, field: Field<'_>) -> Result<()> {
@@ -140,7 +161,7 @@ impl<W: Write> Dump<'_, W> {
     }
 }
 
-#[derive(Default)]
+#[derive(Debug, Default)]
 struct Json(Vec<u8>);
 
 impl Json {

@@ -105,8 +105,11 @@ bitflags::bitflags! {
         /// Sections of a type that this release does not know.
         const UNKNOWN_SECTIONS = 1 << 3;
         /// Before version 15, locations beyond a hit's frequency; from 15, the last digits of a
-        /// norm that stands for no token count.
+        /// norm that stands for no token count; in a bolt segment, the locations of a term whose
+        /// hits do not each have one for every occurrence.
         const HIT_DETAILS = 1 << 4;
+        /// Doc values, which only ZAP has.
+        const DOC_VALUES = 1 << 5;
     }
 }
 
@@ -117,6 +120,7 @@ impl fmt::Display for Loss {
             Self::SYNONYMS => "synonyms",
             Self::VECTORS => "vectors",
             Self::UNKNOWN_SECTIONS => "unknown sections",
+            Self::DOC_VALUES => "doc values",
             _ => "details of hits",
         });
         f.write_str(&names.collect::<Vec<_>>().join(", "))

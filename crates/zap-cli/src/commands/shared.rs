@@ -27,16 +27,19 @@ pub(super) enum Droppable {
     Vectors,
     /// Sections of types that this release does not know
     UnknownSections,
-    /// Locations beyond a hit's frequency, before version 15; the last digits of unusual norms, from 15
+    /// Locations beyond a hit's frequency, before version 15; the last digits of unusual norms, from 15; in bolt, locations that do not match frequencies
     HitDetails,
+    /// Doc values, which only ZAP has
+    DocValues,
 }
 
-const LOSSES: [(Droppable, Loss); 5] = [
+const LOSSES: [(Droppable, Loss); 6] = [
     (Droppable::Nested, Loss::NESTED),
     (Droppable::Synonyms, Loss::SYNONYMS),
     (Droppable::Vectors, Loss::VECTORS),
     (Droppable::UnknownSections, Loss::UNKNOWN_SECTIONS),
     (Droppable::HitDetails, Loss::HIT_DETAILS),
+    (Droppable::DocValues, Loss::DOC_VALUES),
 ];
 
 /// How content is rewritten.
