@@ -2,6 +2,7 @@
 // compare this workspace with it.
 //
 //	reference dump SEGMENT
+//	reference bench [-row NAME] SEGMENT
 //	reference build [-version N] [-mapping FILE] [-id-field NAME] [-batch N] -o OUT RECORDS
 //	reference build-analysed [-version N] [-chunk-mode N] -o OUT DOCUMENTS
 //	reference merge [-chunk-mode N] [-delete JSON] -o OUT SEGMENT...
@@ -22,6 +23,7 @@ import (
 type command func(flags *flag.FlagSet) func(args []string) error
 
 var commands = map[string]command{
+	"bench":          benchCommand,
 	"build":          buildCommand,
 	"build-analysed": buildAnalysedCommand,
 	"dump":           dumpCommand,

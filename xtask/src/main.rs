@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+mod bench;
 mod description;
 mod dumps;
 mod fixtures;
@@ -17,6 +18,10 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Chore {
+    /// Time us, Go and tantivy on the same work. Needs Go and the package dict-gcide.
+    Bench(bench::Options),
+    #[command(hide = true)]
+    BenchRead(bench::Reading),
     /// Write the golden segments in testdata/ again.
     GenFixtures(fixtures::Options),
     /// Check that we and Go Bleve read, build and merge alike. Needs Go.
@@ -25,6 +30,8 @@ enum Chore {
 
 fn main() -> anyhow::Result<()> {
     match Chore::parse() {
+        Chore::Bench(options) => bench::run(&options),
+        Chore::BenchRead(reading) => reading.run(),
         Chore::GenFixtures(options) => fixtures::run(&options),
         Chore::Interop(options) => interop::run(&options),
     }

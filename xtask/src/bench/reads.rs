@@ -1,0 +1,243 @@
+//! Our side of the reads, on one thread. `xtask/reference/bench.go` does the same work.
+
+use std::hint::black_box;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Instant;
+
+use anyhow::{Context, Result, bail, ensure};
+use serde::{Deserialize, Serialize};
+use zap::{DocNum, Field, Segment};
+
+use super::report::{Figures, Outcome};
+use super::rows::Row;
+use super::setup::Setup;
+use super::usage;
+
+const ROUNDS: usize = 3;
+const OPENINGS: u64 = 5_000;
+const RANDOM_READS: u64 = 500_000;
+/// Terms in this many documents are advanced through, so many times, in steps of this size.
+const FREQUENT: u32 = 1_000;
+const ADVANCE_PASSES: u32 = 5;
+const ADVANCE_STEP: u32 = 500;
+
+/// Times one row in this process, so that its memory is its own.
+#[derive(clap::Args)]
+pub(crate) struct Reading {
+    row: Row,
+    segment: PathBuf,
+}
+
+/// What a reading program prints.
+#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
+pub(super) struct Tally {
+    seconds: f64,
+    pub(super) operations: u64,
+    /// The sum of all that was read.
+    pub(super) checksum: u64,
+}
+
+impl Tally {
+    #[inline(always)]
+    pub(super) fn count(&mut self, value: u64) {
+        self.operations += 1;
+        self.add(value);
+    }
+
+    #[inline(always)]
+    fn add(&mut self, value: u64) {
+        self.checksum = self.checksum.wrapping_add(value);
+    }
+
+    fn plus(mut self, other: Self) -> Self {
+        self.operations += other.operations;
+        self.add(other.checksum);
+        self
+    }
+
+    /// Runs a program that prints a tally.
+    pub(super) fn of(command: &mut Command) -> Result<(Self, Figures)> {
+        let usage = usage::measure(command)?;
+        let tally: Self = serde_json::from_slice(&usage.output)?;
+        ensure!(tally.operations > 0, "{command:?} found nothing to do; give it more records");
+        let seconds = tally.seconds / tally.operations as f64;
+        Ok((tally, Figures { seconds, memory: usage.resident, size: None }))
+    }
+
+    /// Checks that Go did as much and read the same.
+    pub(super) fn check(self, go: Self) -> Result<()> {
+        let is_same = (self.operations, self.checksum) == (go.operations, go.checksum);
+        ensure!(is_same, "we read {self:?}, but Go read {go:?}");
+        Ok(())
+    }
+}
+
+/// Has us and Go read one file.
+pub(super) fn compare(setup: &Setup<'_>, row: Row) -> Result<Outcome> {
+    let segment = setup.segment()?;
+    let mut ours = Command::new(std::env::current_exe()?);
+    let (our_tally, zap) = Tally::of(ours.arg("bench-read").arg(row.name()).arg(&segment))?;
+    let (tally, go) = Tally::of(setup.go("bench").arg("-row").arg(row.name()).arg(&segment))?;
+    our_tally.check(tally)?;
+    Ok(Outcome { zap, go, tantivy: None })
+}
+
+impl Reading {
+    pub(crate) fn run(&self) -> Result<()> {
+        let segment = Segment::open(&self.segment)?;
+        let body = segment.field("body").context("the segment has no field body")?;
+        match self.row {
+            Row::Open => best(|| open(&self.segment)),
+            Row::Lookup => {
+                let terms = terms_in(body, 1)?;
+                let picked = (0..RANDOM_READS).map(|n| terms[pick(n, terms.len() as u64)].clone());
+                let picked: Vec<_> = picked.collect();
+                best(|| look_up(body, &picked))
+            }
+            Row::Terms => best(|| scan_terms(body)),
+            Row::Docs => best(|| scan_docs(body)),
+            Row::Frequencies => best(|| scan_postings::<false>(body)),
+            Row::Locations => best(|| scan_postings::<true>(body)),
+            Row::Advance => {
+                let terms = terms_in(body, FREQUENT)?;
+                best(|| advance(body, &terms))
+            }
+            Row::Stored => best(|| {
+                let count = segment.doc_count().into();
+                read_stored(&segment, (0..RANDOM_READS).map(|n| pick(n, count) as u32))
+            }),
+            Row::DocValues => best(|| scan_doc_values(body)),
+            other => bail!("{} is not a read", other.name()),
+        }
+    }
+}
+
+/// Prints the tally of the fastest round.
+fn best(mut work: impl FnMut() -> Result<Tally>) -> Result<()> {
+    let mut best = Tally { seconds: f64::INFINITY, ..Tally::default() };
+    for _ in 0..ROUNDS {
+        let start = Instant::now();
+        let tally = work()?;
+        best = Tally { seconds: best.seconds.min(start.elapsed().as_secs_f64()), ..tally };
+    }
+    println!("{}", serde_json::to_string(&best)?);
+    Ok(())
+}
+
+/// The `n`th of a sequence that jumps about below `limit`.
+pub(super) fn pick(n: u64, limit: u64) -> usize {
+    let mixed = n.wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    (((mixed ^ mixed >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) % limit) as usize
+}
+
+/// Stands for `bytes` in a checksum, at a cost that does not grow with them.
+#[inline(always)]
+fn sample(bytes: &[u8]) -> u64 {
+    bytes.len() as u64 + bytes.last().map_or(0, |&last| u64::from(last) << 8)
+}
+
+fn terms_in(field: Field<'_>, least_docs: u32) -> Result<Vec<Vec<u8>>> {
+    let (mut terms, mut found) = (field.terms()?, Vec::new());
+    while let Some((term, list)) = terms.next()? {
+        if list.len() >= least_docs {
+            found.push(term.to_vec());
+        }
+    }
+    Ok(found)
+}
+
+fn open(path: &Path) -> Result<Tally> {
+    let mut tally = Tally::default();
+    for _ in 0..OPENINGS {
+        tally.count(Segment::open(path)?.doc_count().into());
+    }
+    Ok(tally)
+}
+
+fn look_up(field: Field<'_>, terms: &[Vec<u8>]) -> Result<Tally> {
+    let mut tally = Tally::default();
+    for term in terms {
+        tally.count(black_box(field.postings_list(term)?).map_or(0, |list| list.len().into()));
+    }
+    Ok(tally)
+}
+
+fn scan_terms(field: Field<'_>) -> Result<Tally> {
+    let (mut terms, mut tally) = (field.terms()?, Tally::default());
+    while let Some((term, list)) = terms.next()? {
+        tally.count(sample(term) + u64::from(list.len()));
+    }
+    Ok(tally)
+}
+
+fn scan_docs(field: Field<'_>) -> Result<Tally> {
+    let (mut terms, mut tally) = (field.terms()?, Tally::default());
+    while let Some((_, list)) = terms.next()? {
+        let mut docs = list.docs();
+        while let Some(doc) = docs.next()? {
+            tally.count(doc.0.into());
+        }
+    }
+    Ok(tally)
+}
+
+fn scan_postings<const WITH_LOCATIONS: bool>(field: Field<'_>) -> Result<Tally> {
+    let (mut terms, mut tally) = (field.terms()?, Tally::default());
+    while let Some((_, list)) = terms.next()? {
+        let mut postings = list.postings()?;
+        while let Some(hit) = postings.next()? {
+            tally.count(u64::from(hit.doc.0) + u64::from(hit.freq));
+            if WITH_LOCATIONS {
+                for location in postings.locations()? {
+                    let location = location?;
+                    tally.add(location.position + location.start + location.end);
+                }
+            }
+        }
+    }
+    Ok(tally)
+}
+
+fn advance(field: Field<'_>, terms: &[Vec<u8>]) -> Result<Tally> {
+    let mut tally = Tally::default();
+    for pass in 0..ADVANCE_PASSES {
+        for term in terms {
+            let mut postings = field.postings(term)?.context("a listed term is missing")?;
+            let mut target = pass * ADVANCE_STEP / ADVANCE_PASSES;
+            while let Some(hit) = postings.advance(DocNum(target))? {
+                tally.count(u64::from(hit.doc.0) + u64::from(hit.freq));
+                target = hit.doc.0 + ADVANCE_STEP;
+            }
+        }
+    }
+    Ok(tally)
+}
+
+fn read_stored(segment: &Segment, docs: impl Iterator<Item = u32>) -> Result<Tally> {
+    let (mut buffer, mut tally) = (Vec::new(), Tally::default());
+    for doc in docs {
+        let record = segment.document(DocNum(doc))?;
+        tally.count(sample(record.id()));
+        for value in record.values(&mut buffer)? {
+            tally.add(sample(value?.bytes));
+        }
+    }
+    Ok(tally)
+}
+
+fn scan_doc_values(field: Field<'_>) -> Result<Tally> {
+    let mut tally = Tally::default();
+    let Some(mut column) = field.doc_values()? else { return Ok(tally) };
+    while let Some((_, terms)) = column.next()? {
+        tally.count(terms.map(sample).sum());
+    }
+    Ok(tally)
+}
+
+/// Reads all that a segment holds, as the Go reference's `bench -row all` does.
+pub(super) fn read_all(segment: &Segment) -> Result<Tally> {
+    segment.fields().try_fold(read_stored(segment, 0..segment.doc_count())?, |all, field| {
+        Ok(all.plus(scan_postings::<true>(field)?).plus(scan_doc_values(field)?))
+    })
+}
