@@ -46,37 +46,35 @@ impl FieldRecord {
 impl Footer {
     /// Reads the field table of `file`, in the order of field ids.
     pub fn read_fields(&self, file: &[u8]) -> Result<Vec<FieldRecord>, DecodeError> {
-        let version = self.format.version();
+        self.salvage_fields(file, |_, error| Err(error))
+    }
+
+    /// As [`read_fields`](Self::read_fields), but `replace` gives a record for each damaged one.
+    pub fn salvage_fields(
+        &self,
+        file: &[u8],
+        mut replace: impl FnMut(FieldId, DecodeError) -> Result<FieldRecord, DecodeError>,
+    ) -> Result<Vec<FieldRecord>, DecodeError> {
+        let has_count = self.format.version().has_sections();
         let mut index = Cursor::between(file, self.fields_index, self.offset, Section::Fields)?;
-        let count = if version.has_sections() { index.varint()? } else { index.remaining() / 8 };
+        let count = if has_count { index.varint()? } else { index.remaining() / 8 };
         let limit = FieldId::MAX_COUNT as u64 + 1;
         if count >= limit {
             let what = "the number of fields";
             return Err(index.error(Problem::OutOfRange { what, found: count, limit }));
         }
-
-        let mut fields = Vec::new();
-        let mut previous_end = 0;
-        for _ in 0..count {
-            let entry = index;
-            let address = index.u64_be()?;
-            // Records that could overlap would let a small file name gigabytes.
-            if address < previous_end || address >= self.fields_index {
-                return Err(entry.error(Problem::Unordered("the field records")));
-            }
-            let mut record = Cursor::between(file, address, self.fields_index, Section::Fields)?;
-            fields.push(if version.has_sections() {
-                read_with_sections(file, &mut record, version.has_field_options())?
-            } else {
-                read_plain(&mut record)?
-            });
-            previous_end = record.offset();
+        if count == 0 {
+            return Err(index.error(Problem::Invalid(NO_ID_FIELD)));
         }
+        let mut entries = index.split(8 * count)?;
         index.expect_end("the fields index is longer than its entries")?;
-        if fields.first().is_none_or(|field| field.name != b"_id") {
-            return Err(index.error(Problem::Invalid("the first field is not _id")));
-        }
 
+        let mut fields = Vec::with_capacity(count as usize);
+        let mut previous_end = 0;
+        for id in (0..count as u16).map(FieldId) {
+            let field = self.read_field(file, &mut entries, &mut previous_end, id);
+            fields.push(field.or_else(|error| replace(id, error))?);
+        }
         if let Some(address) = self.doc_values_index {
             let mut index = Cursor::at(file, address, Section::Fields)?;
             for field in &mut fields {
@@ -85,14 +83,42 @@ impl Footer {
         }
         Ok(fields)
     }
+
+    fn read_field(
+        &self,
+        file: &[u8],
+        entries: &mut Cursor<'_>,
+        previous_end: &mut u64,
+        id: FieldId,
+    ) -> Result<FieldRecord, DecodeError> {
+        let entry = *entries;
+        let address = entries.u64_be()?;
+        // Records that could overlap would let a small file name gigabytes.
+        if address < *previous_end || address >= self.fields_index {
+            return Err(entry.error(Problem::Unordered("the field records")));
+        }
+        let mut record = Cursor::between(file, address, self.fields_index, Section::Fields)?;
+        let version = self.format.version();
+        let field = match version.has_sections() {
+            true => read_with_sections(file, &mut record, version.has_field_options()),
+            false => read_plain(&mut record),
+        };
+        *previous_end = record.offset();
+        match field? {
+            field if id != FieldId::ID || field.name == b"_id" => Ok(field),
+            _ => Err(entry.error(Problem::Invalid(NO_ID_FIELD))),
+        }
+    }
 }
 
-fn read_plain(record: &mut Cursor<'_>) -> Result<FieldRecord, DecodeError> {
+const NO_ID_FIELD: &str = "the first field is not _id";
+
+pub(crate) fn read_plain(record: &mut Cursor<'_>) -> Result<FieldRecord, DecodeError> {
     let dictionary = nonzero(record.varint()?);
     Ok(FieldRecord { dictionary, ..FieldRecord::new(record.prefixed()?.rest()) })
 }
 
-fn read_with_sections(
+pub(crate) fn read_with_sections(
     file: &[u8],
     record: &mut Cursor<'_>,
     has_options: bool,
@@ -116,7 +142,7 @@ fn read_with_sections(
     Ok(field)
 }
 
-fn read_extent(cursor: &mut Cursor<'_>) -> Result<Option<Range<u64>>, DecodeError> {
+pub(crate) fn read_extent(cursor: &mut Cursor<'_>) -> Result<Option<Range<u64>>, DecodeError> {
     let (start, end) = (cursor.varint()?, cursor.varint()?);
     Ok((start != NO_ADDRESS).then_some(start..end))
 }

@@ -59,7 +59,7 @@ impl Footer {
         // Only a right checksum tells a file of the future from a file that is cut short.
         let version = match Version::try_from(u32::from_be_bytes([a, b, c, d])) {
             Ok(version) => version,
-            Err(unknown) if is_whole(file) => return Err(FooterError::Unsupported(unknown)),
+            Err(unknown) if ends_in_checksum(file) => return Err(FooterError::Unsupported(unknown)),
             Err(_) => return Err(missing),
         };
         let len = match version {
@@ -117,7 +117,8 @@ impl Footer {
     }
 }
 
-fn is_whole(file: &[u8]) -> bool {
+/// Whether the last four bytes of `file` are the CRC-32 of the others, whatever its footer says.
+pub fn ends_in_checksum(file: &[u8]) -> bool {
     file.split_last_chunk()
         .is_some_and(|(covered, crc)| crc32fast::hash(covered) == u32::from_be_bytes(*crc))
 }
@@ -135,7 +136,7 @@ fn refuse_writer_id(file: &[u8], cursor: &mut Cursor<'_>) -> Result<(), FooterEr
     let len = u64::from(cursor.u32_be()?);
     match start.offset().checked_sub(len) {
         _ if len == 0 => Ok(()),
-        Some(id_start) if is_whole(file) => {
+        Some(id_start) if ends_in_checksum(file) => {
             let id = &file[id_start as usize..start.offset() as usize];
             Err(FooterError::Encrypted(String::from_utf8_lossy(&id[..id.len().min(200)]).into()))
         }
@@ -156,7 +157,7 @@ fn read_format(
     let mode = cursor.u32_be()?;
     Format::new(version, mode).map_err(|unknown| match mode {
         0 => start.error(Problem::Invalid("the chunk mode is 0")).into(),
-        _ if is_whole(file) => FooterError::Unsupported(unknown),
+        _ if ends_in_checksum(file) => FooterError::Unsupported(unknown),
         _ => start.error(Problem::Invalid("the chunk mode is not one of this version's")).into(),
     })
 }

@@ -30,10 +30,12 @@ mod fields;
 mod footer;
 mod format;
 mod options;
+mod remains;
 mod writer;
 
 pub use fields::{FieldRecord, SectionType};
-pub use footer::{Footer, FooterError};
+pub use footer::{Footer, FooterError, ends_in_checksum};
 pub use format::{Format, FormatError, Version};
 pub use options::FieldOptions;
+pub use remains::Remains;
 pub use writer::write;

@@ -35,6 +35,7 @@
 mod append;
 mod bitmap;
 mod doc_set;
+mod check;
 mod docs;
 mod encoder;
 mod frequencies;

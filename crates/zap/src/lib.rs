@@ -31,6 +31,7 @@
 //! | Read a segment | [`Segment`], then [`Field`] |
 //! | Build one from analysed documents | [`SegmentBuilder`] and [`Document`] |
 //! | Merge, delete, or change version | [`Merge`] |
+//! | Find damage, or save what is left | [`Verify`] and [`Repair`] |
 //! | Write content that is already inverted | [`SegmentWriter`] |
 
 mod build;
@@ -41,7 +42,9 @@ pub mod fs;
 mod merge;
 mod pipeline;
 mod read;
+mod repair;
 mod thesaurus;
+mod verify;
 mod writer;
 
 pub use zap_codec as codec;
@@ -57,7 +60,9 @@ pub use dump::{Dump, dump};
 pub use error::{Error, Loss, Result};
 pub use merge::{Merge, Progress, Renumbering};
 pub use read::{Field, FieldSpace, RawSection, Segment, Terms};
+pub use repair::{Effect, Note, Repair, Repaired};
 pub use thesaurus::{Synonym, Thesaurus};
+pub use verify::{Fault, Finding, Report, Verify};
 pub use writer::SegmentWriter;
 
 #[doc(no_inline)]

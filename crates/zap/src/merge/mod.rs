@@ -143,6 +143,13 @@ impl Merge {
         Ok(all)
     }
 
+    /// For each input, the documents that are not deleted but whose id a later one has too.
+    pub fn superseded(&self) -> Result<Vec<RoaringBitmap>> {
+        let mut inputs = self.sources();
+        plan::delete_superseded(&mut inputs)?;
+        Ok(inputs.into_iter().zip(&self.inputs).map(|(now, before)| now.1 - &before.1).collect())
+    }
+
     /// Checks each input's CRC, then writes the merged segment to `out`.
     pub fn write_to(&self, out: impl Write) -> Result<Renumbering> {
         self.losses()?;
@@ -151,15 +158,16 @@ impl Merge {
             segment.check_crc().map_err(|error| segment.blame(error.into()))
         };
         pipeline::run_ordered(threads, self.inputs.iter(), || check, |checked| checked)?;
-
-        let inputs =
-            self.inputs.iter().map(|(segment, deleted)| (segment as &dyn Input, deleted.clone()));
-        write(inputs.collect(), self.output_format(), &self.settings, out)
+        write(self.sources(), self.output_format(), &self.settings, out)
     }
 
     /// Writes the merged segment to `path`, replacing any file there, whole or not at all.
     pub fn write_to_path(&self, path: impl AsRef<Path>) -> Result<Renumbering> {
         publish(path.as_ref(), |file| self.write_to(file))
+    }
+
+    fn sources(&self) -> Vec<(&dyn Input, RoaringBitmap)> {
+        self.inputs.iter().map(|(segment, deleted)| (segment as _, deleted.clone())).collect()
     }
 
     fn output_format(&self) -> Format {

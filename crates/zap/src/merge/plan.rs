@@ -92,7 +92,7 @@ impl<'a> Plan<'a> {
 }
 
 /// Deletes each top-level document whose id a later live one has too.
-fn delete_superseded(inputs: &mut [(&dyn Input, RoaringBitmap)]) -> Result<()> {
+pub(super) fn delete_superseded(inputs: &mut [(&dyn Input, RoaringBitmap)]) -> Result<()> {
     let sources =
         inputs.iter().enumerate().map(|(input, &(source, _))| (input, source, FieldId::ID));
     let mut ids = Union::new(sources.collect::<Vec<_>>().into_iter())?;

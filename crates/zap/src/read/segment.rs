@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use bytes::Bytes;
 use zap_codec::{Cursor, DecodeError, DocNum, FieldId, PostingsLayout, Section};
-use zap_footer::{FieldRecord, Footer, FooterError, Format, Version};
+use zap_footer::{FieldOptions, FieldRecord, Footer, FooterError, Format, Version};
 use zap_stored::{Edges, Record, StoredDocs};
 
 use crate::read::foreign;
@@ -19,6 +19,7 @@ use crate::{Error, Field, Result};
 #[derive(Clone)]
 pub struct Segment(Arc<Opened>);
 
+#[derive(Clone)]
 pub(crate) struct Opened {
     bytes: Bytes,
     path: Option<PathBuf>,
@@ -59,6 +60,16 @@ impl Segment {
             other => Error::Unreadable(other),
         })?;
         let fields = footer.read_fields(&bytes)?;
+        Self::assemble(bytes, path, footer, fields)
+    }
+
+    /// Takes the footer and the field table as given, and not from the file.
+    pub(crate) fn assemble(
+        bytes: Bytes,
+        path: Option<&Path>,
+        footer: Footer,
+        fields: Vec<FieldRecord>,
+    ) -> Result<Self> {
         let mut by_name: Vec<_> = (0..fields.len() as u16).map(FieldId).collect();
         by_name.sort_by_key(|id| &fields[id.index()].name);
         if by_name.windows(2).any(|ids| fields[ids[0].index()].name == fields[ids[1].index()].name)
@@ -69,6 +80,19 @@ impl Segment {
         let layout = footer.format.postings_layout(footer.doc_count, fields.len() as u16);
         let (path, edges) = (path.map(Path::to_owned), OnceLock::new());
         Ok(Self(Arc::new(Opened { bytes, path, footer, fields, by_name, layout, edges })))
+    }
+
+    /// The same segment as if some fields had no terms ([`INDEXED`](FieldOptions::INDEXED)) or no
+    /// [doc values](FieldOptions::DOC_VALUES). `hidden` says which of the two for each name.
+    #[must_use]
+    pub fn hiding(&self, hidden: impl Fn(&[u8]) -> FieldOptions) -> Self {
+        let mut opened = Opened::clone(&self.0);
+        for field in &mut opened.fields[1..] {
+            let hidden = hidden(&field.name);
+            field.dictionary.take_if(|_| hidden.contains(FieldOptions::INDEXED));
+            field.doc_values.take_if(|_| hidden.contains(FieldOptions::DOC_VALUES));
+        }
+        Self(Arc::new(opened))
     }
 
     /// The file that it was opened from.

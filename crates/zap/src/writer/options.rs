@@ -17,6 +17,9 @@ pub(super) struct Evidence {
 
 impl Evidence {
     pub(super) fn new(declared: Option<FieldOptions>) -> Self {
+        // Go reads doc values wrongly if they have one of these without the other.
+        let raw = FieldOptions::DOC_VALUES_UNCOMPRESSED | FieldOptions::DOC_VALUES_UNCHUNKED;
+        let declared = declared.map(|all| if all.contains(raw) { all } else { all - raw });
         Self { declared, used: FieldOptions::empty(), has_terms: false, has_frequencies: false }
     }
 
