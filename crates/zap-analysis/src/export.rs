@@ -1,7 +1,7 @@
 //! The way back: from a document's stored values to a JSON record.
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
 use serde_json::Value;
 use zap::{DecodeError, DocNum, FieldId, Segment, StoredValue, ValueType};
@@ -9,46 +9,86 @@ use zap::{DecodeError, DocNum, FieldId, Segment, StoredValue, ValueType};
 use crate::values;
 
 /// Positions deeper than this, or with more holes, are taken for damage and not rebuilt.
-const MAX_DEPTH: usize = 100;
+const MAX_DEPTH: usize = 64;
 const MAX_HOLES: u64 = 1 << 20;
 
 /// Writes a segment's documents as the JSON records that a [`Mapper`](crate::Mapper) takes back.
 ///
 /// A record has `_id`, then each stored field under its dotted name. Arrays are rebuilt from the
 /// values' positions, with `null` where nothing was stored; values whose positions do not form
-/// one array are listed flat. The values of nested documents appear in their outermost parent.
+/// one array are listed flat. Nested documents are objects in the arrays that they came from.
 #[derive(Debug)]
 pub struct Exporter<'a> {
     segment: &'a Segment,
-    /// The documents nested, at any depth, in each top-level document that has some.
-    descendants: BTreeMap<DocNum, Vec<DocNum>>,
+    children: BTreeMap<DocNum, Vec<DocNum>>,
+    /// By field id.
+    is_hidden: Vec<bool>,
     buffer: Vec<u8>,
+    /// How many more nulls the current record may have.
+    holes: u64,
 }
 
 type Placed = (Vec<u64>, Value);
+type Members<'a> = BTreeMap<Cow<'a, str>, Vec<Placed>>;
 
 impl<'a> Exporter<'a> {
     /// An exporter of the documents of `segment`.
     pub fn new(segment: &'a Segment) -> Result<Self, DecodeError> {
-        let (mut roots, mut descendants) = (BTreeMap::new(), BTreeMap::<_, Vec<_>>::new());
+        let mut children = BTreeMap::<_, Vec<_>>::new();
         for (child, parent) in segment.nesting()?.iter() {
-            let root = *roots.get(&parent).unwrap_or(&parent);
-            roots.insert(child, root);
-            descendants.entry(root).or_default().push(child);
+            children.entry(parent).or_default().push(child);
         }
-        Ok(Self { segment, descendants, buffer: Vec::new() })
+        Ok(Self { segment, children, is_hidden: Vec::new(), buffer: Vec::new(), holes: 0 })
+    }
+
+    /// Leaves out the values of each field whose name `is_hidden` accepts.
+    #[must_use]
+    pub fn hiding(self, is_hidden: impl Fn(&[u8]) -> bool) -> Self {
+        let is_hidden = self.segment.fields().map(|field| is_hidden(field.name_bytes())).collect();
+        Self { is_hidden, ..self }
     }
 
     /// The record of document `doc`, without a line break.
     pub fn record(&mut self, doc: DocNum) -> Result<Vec<u8>, DecodeError> {
-        let mut record = ExportedRecord::default();
-        for &member in [doc].iter().chain(self.descendants.get(&doc).into_iter().flatten()) {
-            for value in self.segment.document(member)?.values(&mut self.buffer)? {
-                record.add(value?);
+        self.holes = MAX_HOLES;
+        let members = self.members(doc, 0)?;
+        Ok(write_record(self.segment.document(doc)?.id(), members, self.holes))
+    }
+
+    /// The values and nested objects of `doc`, which is itself in `depth` arrays, by full name.
+    fn members(&mut self, doc: DocNum, depth: usize) -> Result<Members<'a>, DecodeError> {
+        let (mut members, mut pending) = (Members::new(), VecDeque::from([doc]));
+        while let Some(doc) = pending.pop_front() {
+            let record = self.segment.document(doc)?;
+            for value in record.values(&mut self.buffer)? {
+                let value = value?;
+                let is_shown = self.is_hidden.get(value.field.index()) != Some(&true);
+                if let Some(field) = self.segment.field_by_id(value.field).filter(|_| is_shown) {
+                    members.entry(field.name()).or_default().push(place(value, depth));
+                }
+            }
+            for child in self.children.get(&doc).cloned().into_iter().flatten() {
+                match origin(record.id(), self.segment.document(child)?.id()) {
+                    Some((path, index)) if depth < MAX_DEPTH => {
+                        let object = self.object(child, path, depth + 1)?;
+                        members.entry(path.into()).or_default().push((vec![index], object));
+                    }
+                    // Nothing says where it belongs, so its values join its parent's.
+                    _ => pending.push_back(child),
+                }
             }
         }
-        let name = |field| self.segment.field_by_id(field).map(|field| field.name());
-        Ok(record.finish(self.segment.document(doc)?.id(), name))
+        Ok(members)
+    }
+
+    fn object(&mut self, doc: DocNum, path: &str, depth: usize) -> Result<Value, DecodeError> {
+        let mut members = BTreeMap::<String, Vec<Placed>>::new();
+        for (name, placed) in self.members(doc, depth)? {
+            let key = name.strip_prefix(path).and_then(|rest| rest.strip_prefix('.'));
+            members.entry(key.unwrap_or(&name).into()).or_default().extend(placed);
+        }
+        let arranged = |(key, placed)| (key, arrange(placed, &mut self.holes));
+        Ok(Value::Object(members.into_iter().map(arranged).collect()))
     }
 }
 
@@ -59,25 +99,44 @@ pub struct ExportedRecord(BTreeMap<FieldId, Vec<Placed>>);
 impl ExportedRecord {
     /// Adds one of the document's values.
     pub fn add(&mut self, value: StoredValue<'_>) {
-        let json = values::to_json(value.value_type, value.bytes);
-        self.0.entry(value.field).or_default().push((value.array_positions.iter().collect(), json));
+        self.0.entry(value.field).or_default().push(place(value, 0));
     }
 
     /// The record of the document called `id`, with the fields that `name` knows.
     pub fn finish<'n>(self, id: &[u8], name: impl Fn(FieldId) -> Option<Cow<'n, str>>) -> Vec<u8> {
-        let mut out = b"{\"_id\":".to_vec();
-        push_json(&mut out, &values::to_json(ValueType::TEXT, id));
-        let mut holes = MAX_HOLES;
-        for (field, placed) in self.0 {
-            let Some(name) = name(field) else { continue };
-            out.push(b',');
-            push_json(&mut out, &name);
-            out.push(b':');
-            push_json(&mut out, &arrange(placed, &mut holes));
-        }
-        out.push(b'}');
-        out
+        let members = self.0.into_iter().filter_map(|(field, placed)| Some((name(field)?, placed)));
+        write_record(id, members, MAX_HOLES)
     }
+}
+
+/// A value and its position within the document, which is itself in `depth` arrays.
+fn place(value: StoredValue<'_>, depth: usize) -> Placed {
+    let positions = value.array_positions.iter().skip(depth).collect();
+    (positions, values::to_json(value.value_type, value.bytes))
+}
+
+fn write_record<'n>(
+    id: &[u8],
+    members: impl IntoIterator<Item = (Cow<'n, str>, Vec<Placed>)>,
+    mut holes: u64,
+) -> Vec<u8> {
+    let mut out = b"{\"_id\":".to_vec();
+    push_json(&mut out, &values::to_json(ValueType::TEXT, id));
+    for (name, placed) in members {
+        out.push(b',');
+        push_json(&mut out, &name);
+        out.push(b':');
+        push_json(&mut out, &arrange(placed, &mut holes));
+    }
+    out.push(b'}');
+    out
+}
+
+/// The array that a nested document came from and its place there, as Bleve puts them in its id.
+fn origin<'a>(parent_id: &[u8], id: &'a [u8]) -> Option<(&'a str, u64)> {
+    let suffix = str::from_utf8(id.strip_prefix(parent_id)?).ok()?;
+    let (path, index) = suffix.strip_prefix("_$")?.rsplit_once("_$")?;
+    Some((path, index.parse().ok()?))
 }
 
 fn push_json(out: &mut Vec<u8>, value: &impl serde::Serialize) {

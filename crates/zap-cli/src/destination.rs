@@ -75,3 +75,8 @@ fn is_index(directory: &Path) -> bool {
 pub(crate) fn directory_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
+
+/// Whether an output of this name is one segment, and not an index.
+pub(crate) fn names_segment(output: &Path) -> bool {
+    output.extension().is_some_and(|extension| extension == "zap")
+}

@@ -59,7 +59,9 @@ impl Footer {
         // Only a right checksum tells a file of the future from a file that is cut short.
         let version = match Version::try_from(u32::from_be_bytes([a, b, c, d])) {
             Ok(version) => version,
-            Err(unknown) if ends_in_checksum(file) => return Err(FooterError::Unsupported(unknown)),
+            Err(unknown) if ends_in_checksum(file) => {
+                return Err(FooterError::Unsupported(unknown));
+            }
             Err(_) => return Err(missing),
         };
         let len = match version {

@@ -1,5 +1,6 @@
 //! Turns JSON records into documents.
 
+mod declared;
 mod json;
 mod plan;
 mod sink;

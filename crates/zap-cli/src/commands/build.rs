@@ -5,15 +5,17 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, anyhow, bail};
 use zap::{Batch, Document, SegmentBuilder, Version};
 use zap_analysis::{Mapper, Mapping};
+use zap_index::IndexWriter;
 
 use super::shared::{parse_version, report_written};
-use crate::destination::{Destination, directory_of};
+use crate::destination::{Destination, directory_of, names_segment};
 use crate::input::{self, Block};
 use crate::terminal::{self, Progress};
 
-/// Index records into a segment
+/// Index records into a Bleve index, or into one segment
 #[derive(Debug, clap::Args)]
-#[command(after_help = "Example:\n  zap build books.jsonl -o books.zap")]
+#[command(after_help = "Example:\n  zap build books.jsonl -o books.bleve\n\n\
+An OUT that ends in .zap is one segment; any other is an index directory.")]
 pub(super) struct Build {
     /// Files of JSON Lines; - is standard input
     #[arg(required = true, value_name = "INPUT")]
@@ -52,7 +54,9 @@ impl Build {
     pub(super) fn run(self) -> Result<()> {
         let read: Vec<_> = self.inputs.iter().chain(&self.mapping).collect();
         let output = self.destination.checked(&read)?;
-        let mapper = self.mapper()?;
+        let mapping = self.mapping.as_deref().map(input::read_mapping).transpose()?;
+        let mapping = mapping.unwrap_or_default();
+        let mapper = self.mapper(&mapping)?;
 
         let progress = Progress::new();
         let mut builder = SegmentBuilder::new(self.format_version)
@@ -61,7 +65,13 @@ impl Build {
             .temp_dir(directory_of(output))
             .on_progress(progress.observer("Writing"));
         let added = self.add_records(&mut builder, &mapper, &progress)?;
-        let written = builder.write_to_path(output)?;
+        let written = if names_segment(output) {
+            builder.write_to_path(output)?
+        } else {
+            let mut index = IndexWriter::create(output, self.format_version, &mapping)?;
+            let written = index.write_segment(|path| builder.write_to_path(path))?;
+            index.publish().map(|()| written)?
+        };
         progress.finish();
 
         if added > written.into() {
@@ -72,13 +82,9 @@ impl Build {
         Ok(())
     }
 
-    fn mapper(&self) -> Result<Mapper> {
-        let mapper = match &self.mapping {
-            Some(path) => {
-                input::read_mapping(path)?.mapper().with_context(|| path.display().to_string())?
-            }
-            None => Mapping::default().mapper()?,
-        };
+    fn mapper(&self, mapping: &Mapping) -> Result<Mapper> {
+        let source = || self.mapping.clone().unwrap_or_default().display().to_string();
+        let mapper = mapping.mapper().with_context(source)?;
         Ok(match &self.id_field {
             Some(name) => mapper.id_field(name),
             None => mapper,

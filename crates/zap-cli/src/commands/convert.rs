@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use zap::{RoaringBitmap, Version};
 
+use super::combining;
 use super::shared::{Rewriting, parse_version, report_written};
 use crate::destination::Destination;
 use crate::source::Source;
@@ -30,7 +31,18 @@ pub(super) struct Convert {
 impl Convert {
     pub(super) fn run(self) -> Result<()> {
         let output = self.destination.checked(&[&self.path])?;
-        let Source::Segment(segment) = Source::open(&self.path)?;
+        let segment = match Source::open(&self.path)? {
+            Source::Segment(segment) => segment,
+            Source::Index(index) => {
+                return combining::rewrite(
+                    &index,
+                    combining::JOINED,
+                    self.format_version,
+                    &self.rewriting,
+                    output,
+                );
+            }
+        };
         let merge = zap::Merge::new().add(&segment, &RoaringBitmap::new()).keep_duplicate_ids();
         let version = self.format_version.unwrap_or(segment.version());
         let renumbering = self.rewriting.write(merge.format(version), output)?;

@@ -1,15 +1,20 @@
 //! The subcommands, one file each.
 
 mod build;
+mod combining;
+mod compact;
 mod completions;
 mod convert;
 mod dump;
 mod export;
 mod get;
 mod info;
+mod join;
 mod merge;
+mod repair;
 mod shared;
 mod terms;
+mod verify;
 
 use anyhow::Result;
 
@@ -37,7 +42,11 @@ enum Command {
     Terms(terms::Terms),
     Dump(dump::Dump),
     Merge(merge::Merge),
+    Join(join::Join),
+    Compact(compact::Compact),
     Convert(convert::Convert),
+    Verify(verify::Verify),
+    Repair(repair::Repair),
     Completions(completions::Completions),
 }
 
@@ -52,13 +61,17 @@ impl Cli {
     pub(crate) fn run(self) -> Result<Answer> {
         let done = match self.command {
             Command::Get(command) => return command.run(),
+            Command::Verify(command) => return command.run(),
             Command::Build(command) => command.run(),
             Command::Info(command) => command.run(),
             Command::Export(command) => command.run(),
             Command::Terms(command) => command.run(),
             Command::Dump(command) => command.run(),
             Command::Merge(command) => command.run(),
+            Command::Join(command) => command.run(),
+            Command::Compact(command) => command.run(),
             Command::Convert(command) => command.run(),
+            Command::Repair(command) => command.run(),
             Command::Completions(command) => command.run(),
         };
         done.map(|()| Answer::Yes)

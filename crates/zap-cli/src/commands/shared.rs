@@ -59,11 +59,15 @@ impl Rewriting {
         LOSSES.iter().filter(|(kind, _)| self.drop.contains(kind)).map(|(_, loss)| *loss).collect()
     }
 
+    pub(super) fn configure(&self, merge: zap::Merge, progress: &Progress) -> zap::Merge {
+        let merge = merge.threads(self.threads.unwrap_or(0)).allow_loss(self.allowed());
+        merge.on_progress(progress.observer("Writing"))
+    }
+
     /// Runs `merge` with these settings and a progress bar, and says what it dropped.
     pub(super) fn write(&self, merge: zap::Merge, output: &Path) -> Result<zap::Renumbering> {
         let progress = Progress::new();
-        let merge = merge.threads(self.threads.unwrap_or(0)).allow_loss(self.allowed());
-        let merge = merge.on_progress(progress.observer("Writing"));
+        let merge = self.configure(merge, &progress);
         let written = merge.losses().and_then(|lost| Ok((lost, merge.write_to_path(output)?)));
         progress.finish();
         let (lost, renumbering) = written.map_err(advise)?;
@@ -75,7 +79,7 @@ impl Rewriting {
 }
 
 /// Adds the flag that settles a refusal to lose content.
-fn advise(error: zap::Error) -> anyhow::Error {
+pub(super) fn advise(error: zap::Error) -> anyhow::Error {
     let zap::Error::WouldLose { loss, .. } = error.root() else { return error.into() };
     let kinds = LOSSES.iter().filter(|(_, known)| loss.contains(*known));
     let names = kinds.filter_map(|(kind, _)| {

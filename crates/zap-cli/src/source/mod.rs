@@ -1,5 +1,6 @@
 //! Recognising what a path holds, and what every reading command can ask of it.
 
+mod index;
 mod info;
 mod segment;
 mod terms;
@@ -9,6 +10,7 @@ use std::path::Path;
 
 use anyhow::Result;
 
+pub(crate) use self::index::open_index;
 pub(crate) use self::info::{FieldInfo, Info};
 pub(crate) use self::terms::TermFilter;
 
@@ -16,17 +18,22 @@ pub(crate) use self::terms::TermFilter;
 #[derive(Debug)]
 pub(crate) enum Source {
     Segment(zap::Segment),
+    Index(Box<zap_index::Index>),
 }
 
 impl Source {
     /// Goes by content, not by name.
     pub(crate) fn open(path: &Path) -> Result<Self> {
+        if path.is_dir() {
+            return Ok(Self::Index(Box::new(open_index(path)?)));
+        }
         Ok(Self::Segment(zap::Segment::open(path)?))
     }
 
     pub(crate) fn contents(&self) -> &dyn Contents {
         match self {
             Self::Segment(segment) => segment,
+            Self::Index(index) => &**index,
         }
     }
 }
@@ -58,6 +65,7 @@ pub(crate) fn read<T>(path: &Path, read: impl FnOnce(&dyn Contents) -> Result<T>
 pub(crate) fn name_file(error: anyhow::Error, path: &Path) -> anyhow::Error {
     match error.downcast_ref() {
         Some(zap::Error::InFile { .. }) => error,
+        _ if error.is::<zap_index::Error>() => error,
         Some(zap::Error::Io(_)) => error.context("standard output"),
         _ if error.is::<std::io::Error>() => error.context("standard output"),
         _ => error.context(path.display().to_string()),

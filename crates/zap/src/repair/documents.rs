@@ -28,7 +28,8 @@ pub(super) fn salvage<'a, W: Write>(
         let parent = edges.parent(doc).filter(|&parent| parent >= root);
         root = if parent.is_some() { root } else { doc };
         let stored_id = record.as_ref().ok().map(Record::id);
-        ids_agree &= indexed_id.is_some() && stored_id.is_none_or(|id| Some(id) == indexed_id.as_deref());
+        ids_agree &=
+            indexed_id.is_some() && stored_id.is_none_or(|id| Some(id) == indexed_id.as_deref());
         if copy.skips_deleted(parent) {
             continue;
         }

@@ -113,7 +113,9 @@ impl<W: Write> FieldSalvage<'_, '_, '_, W> {
         };
         while let Some(entry) = column.next().transpose() {
             match entry.map(|(doc, terms)| (self.new_doc(doc), terms)) {
-                Ok((Some(doc), terms)) => self.copy.writer.add_doc_values(self.new_id, doc, terms)?,
+                Ok((Some(doc), terms)) => {
+                    self.copy.writer.add_doc_values(self.new_id, doc, terms)?
+                }
                 Ok((None, _)) => {}
                 Err(error) => self.lose("a chunk of its doc values", error),
             }

@@ -31,7 +31,11 @@ pub(super) struct StoredTypes(BTreeMap<FieldId, Types>);
 
 impl StoredTypes {
     /// Adds those of `record`, unless it is damaged.
-    pub(super) fn add(&mut self, record: &Record<'_>, buffer: &mut Vec<u8>) -> Result<(), DecodeError> {
+    pub(super) fn add(
+        &mut self,
+        record: &Record<'_>,
+        buffer: &mut Vec<u8>,
+    ) -> Result<(), DecodeError> {
         for value in record.values(buffer)?.collect::<Result<Vec<_>, _>>()? {
             self.0.entry(value.field).or_default().insert(value.value_type.0);
         }
@@ -125,7 +129,8 @@ fn candidates(
 /// A field's place among the candidates is its id plus the number of earlier ones that the file
 /// lacks, and that number can only grow. Where the least and the greatest agree, the name is known.
 fn by_order(types: &StoredTypes, candidates: &[(Name, Types)]) -> BTreeMap<FieldId, Name> {
-    let fits = |id: FieldId, lacked: usize| types.0[&id].is_subset(&candidates[id.index() + lacked].1);
+    let fits =
+        |id: FieldId, lacked: usize| types.0[&id].is_subset(&candidates[id.index() + lacked].1);
     let highest = types.0.keys().last().map_or(0, |id| id.index());
     let possible = 0..candidates.len().saturating_sub(highest);
 

@@ -29,9 +29,16 @@ pub(super) fn best_reading(
     let versions = Version::ALL.iter().rev().filter(|&&it| version.is_none_or(|known| known == it));
     let rebuilt = versions.filter_map(|&version| rebuilt(bytes, scan, version));
     let readings = whole.into_iter().chain(rebuilt).chain(with_losses);
-    let (segment, said) = readings.min_by_key(|(segment, said)| {
-        misfits(segment) + said.iter().filter(|note| note.effect == Effect::Lost).count()
-    })?;
+    let mut best: Option<(usize, Reading)> = None;
+    for reading in readings {
+        let losses = reading.1.iter().filter(|note| note.effect == Effect::Lost).count();
+        let cost = misfits(&reading.0) + losses;
+        best = best.filter(|best| best.0 <= cost).or(Some((cost, reading)));
+        if cost == 0 {
+            break;
+        }
+    }
+    let (segment, said) = best?.1;
 
     let doubt = match stated {
         _ if zap_footer::ends_in_checksum(bytes) => None,

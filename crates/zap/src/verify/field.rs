@@ -102,7 +102,8 @@ impl<'a> FieldCheck<'a> {
         }
         let without_values = self.docs_with_terms.count_outside(&self.docs_with_values);
         if without_values > 0 {
-            let problem = format!("{without_values} of the documents with terms have no doc values");
+            let problem =
+                format!("{without_values} of the documents with terms have no doc values");
             report.push(self.finding(Fault::PartialDocValues, Section::DocValues, problem));
         }
 
@@ -117,7 +118,8 @@ impl<'a> FieldCheck<'a> {
             if is_held && self.field.options().is_some_and(|options| !options.contains(option)) {
                 let problem = format!("the field has {what}, but its options say that it has none");
                 let finding = self.finding(Fault::Options, Section::Fields, problem);
-                report.push(Finding { offset: Some(self.segment.footer().fields_index), ..finding });
+                report
+                    .push(Finding { offset: Some(self.segment.footer().fields_index), ..finding });
             }
         }
     }

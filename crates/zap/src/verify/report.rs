@@ -253,7 +253,8 @@ impl Report {
 
     /// Adds the findings of another check.
     pub fn append(&mut self, other: Self) {
-        let unkept = |(fault, count): (_, u64)| (fault, count.saturating_sub(Self::KEPT_OF_EACH_KIND));
+        let unkept =
+            |(fault, count): (_, u64)| (fault, count.saturating_sub(Self::KEPT_OF_EACH_KIND));
         other.findings.into_iter().for_each(|finding| self.push(finding));
         for (fault, count) in other.counts.into_iter().map(unkept) {
             *self.counts.entry(fault).or_default() += count;

@@ -1,7 +1,9 @@
 //! The facade, tested against a plain model of what a segment holds.
 
 mod build;
+mod damage;
 mod merge;
 mod model;
 mod output;
 mod read;
+mod verify;

@@ -1,0 +1,145 @@
+//! What `merge`, `join`, `compact` and `convert` share when they make one index of others.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail};
+use zap::Version;
+use zap_index::{Combine, Combined, Index};
+
+use super::shared::{Rewriting, advise, parse_version, report_written};
+use crate::destination::{Destination, names_segment};
+use crate::input;
+use crate::source::Source;
+use crate::terminal::{self, Progress};
+
+/// Several inputs, and what is to become of them.
+#[derive(Debug, clap::Args)]
+pub(super) struct Inputs {
+    /// Segments and indexes, of any versions
+    #[arg(required = true, value_name = "INPUT")]
+    paths: Vec<PathBuf>,
+
+    #[command(flatten)]
+    destination: Destination,
+
+    /// The ZAP version to write, from 11 to 17 [default: the newest among the inputs]
+    #[arg(long, value_name = "N", value_parser = parse_version)]
+    format_version: Option<Version>,
+
+    /// A file of ids to leave out, one a line
+    #[arg(long, value_name = "FILE")]
+    delete_ids: Option<PathBuf>,
+
+    /// The mapping that the segments were built with, for an index of them [default: that of the
+    /// indexes among the inputs, else Bleve's default]
+    #[arg(long, value_name = "FILE")]
+    mapping: Option<PathBuf>,
+
+    #[command(flatten)]
+    pub(super) rewriting: Rewriting,
+}
+
+impl Inputs {
+    /// Opens the inputs, and returns them with the output's path.
+    pub(super) fn open(&self) -> Result<(Combine, &Path)> {
+        let read: Vec<_> = self.paths.iter().chain(&self.delete_ids).chain(&self.mapping).collect();
+        let output = self.destination.checked(&read)?;
+        let mut combine = Combine::new();
+        for path in &self.paths {
+            match Source::open(path)? {
+                Source::Segment(segment) => combine.add_segment(&segment),
+                Source::Index(index) => combine.add_index(&index)?,
+                #[allow(unreachable_patterns)]
+                _ => bail!(
+                    "{}: make a segment of this first, with `zap convert --to zap`",
+                    path.display()
+                ),
+            }
+        }
+        if let Some(path) = &self.mapping {
+            combine.set_mapping(&input::read_mapping(path)?, path)?;
+        }
+        self.format_version.inspect(|&version| combine.set_version(version));
+        if let Some(path) = &self.delete_ids {
+            delete(&mut combine, &input::read_ids(path)?)?;
+        }
+        Ok((combine, output))
+    }
+
+    pub(super) fn has_index(&self) -> bool {
+        self.paths.iter().any(|path| path.is_dir())
+    }
+}
+
+fn delete(combine: &mut Combine, ids: &[Vec<u8>]) -> Result<()> {
+    let (mut seen, mut missing) = (std::collections::HashSet::new(), Vec::new());
+    for id in ids.iter().filter(|&id| seen.insert(id)) {
+        if !combine.delete(id)? {
+            missing.push(id);
+        }
+    }
+    if let Some(first) = missing.first() {
+        let (count, first) =
+            (terminal::count(missing.len() as u64, "id"), String::from_utf8_lossy(first));
+        terminal::warn(format_args!("no input has {count} to delete, such as {first:?}"));
+    }
+    Ok(())
+}
+
+/// Writes one segment of all live documents.
+pub(super) fn write_segment(combine: &Combine, rewriting: &Rewriting, output: &Path) -> Result<()> {
+    report_written(output, rewriting.write(combine.to_merge(), output)?.doc_count());
+    Ok(())
+}
+
+/// A way of [`Combine`] to write an index.
+pub(super) type Method = fn(&Combine, &Path) -> zap_index::Result<Combined>;
+pub(super) const MERGED: Method = |combine, output| combine.write_merged(output);
+pub(super) const JOINED: Method = |combine, output| combine.write_joined(output);
+
+/// Writes an index, or one segment if that is what `output` names.
+pub(super) fn write(
+    mut combine: Combine,
+    method: Method,
+    rewriting: &Rewriting,
+    output: &Path,
+) -> Result<()> {
+    if names_segment(output) {
+        write_segment(&combine, rewriting, output)?;
+        terminal::warn("a lone segment has no mapping and no internal values");
+        return Ok(());
+    }
+    let progress = Progress::new();
+    combine.set_merge(rewriting.configure(zap::Merge::new(), &progress));
+    let combined = method(&combine, output);
+    progress.finish();
+    let combined = combined.map_err(|error| match error {
+        zap_index::Error::Segment(error) => advise(error),
+        other => other.into(),
+    })?;
+    if !combined.dropped.is_empty() {
+        terminal::warn(format_args!("dropped: {}", combined.dropped));
+    }
+    for key in &combined.replaced_internals {
+        let key = String::from_utf8_lossy(key);
+        terminal::warn(format_args!(
+            "the inputs differ in the internal value {key:?}; the last stays"
+        ));
+    }
+    report_written(output, combined.doc_count);
+    Ok(())
+}
+
+/// Writes `index` again by `method`, in another version if one is given.
+pub(super) fn rewrite(
+    index: &Index,
+    method: Method,
+    version: Option<Version>,
+    rewriting: &Rewriting,
+    output: &Path,
+) -> Result<()> {
+    let mut combine = Combine::new();
+    combine.add_index(index)?;
+    version.inspect(|&version| combine.set_version(version));
+    write(combine, method, rewriting, output)
+}

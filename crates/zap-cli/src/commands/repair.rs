@@ -1,0 +1,117 @@
+//! `zap repair`.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use anstyle::Style;
+use anyhow::{Result, bail, ensure};
+use serde_json::{Value, json};
+use zap::{Effect, Note, ValueType};
+use zap_index::IndexRepair;
+
+use super::shared::report_written;
+use crate::destination::Destination;
+use crate::input;
+use crate::source::Source;
+use crate::terminal::{self, BAD, DOUBTFUL, Escaped};
+
+/// Write a sound copy of a damaged segment or index, and say what was lost
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  zap repair books.bleve -o repaired.bleve\n\n\
+Stop the application first, and do not start it on a damaged index: Bleve deletes the segments \
+that it cannot account for.")]
+pub(super) struct Repair {
+    /// A segment or an index. It is not changed
+    path: PathBuf,
+
+    #[command(flatten)]
+    destination: Destination,
+
+    /// The index's mapping, in case its own is lost [default: Bleve's default mapping]
+    #[arg(long, value_name = "FILE")]
+    mapping: Option<PathBuf>,
+
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+impl Repair {
+    pub(super) fn run(self) -> Result<()> {
+        let read: Vec<_> = [&self.path].into_iter().chain(&self.mapping).collect();
+        let output = self.destination.checked(&read)?;
+        let (documents, notes) =
+            if self.path.is_dir() { self.index(output)? } else { self.segment(output)? };
+        report_written(output, documents);
+        if self.json { terminal::print_json(&to_json(documents, &notes)) } else { print(&notes) }
+    }
+
+    fn index(&self, output: &Path) -> Result<(u64, Vec<Note>)> {
+        let mut repair = IndexRepair::new(&self.path);
+        if let Some(path) = &self.mapping {
+            repair = repair.mapping(input::read_mapping(path)?);
+        }
+        let repaired = repair.write_to_path(output)?;
+        Ok((repaired.doc_count, repaired.notes))
+    }
+
+    fn segment(&self, output: &Path) -> Result<(u64, Vec<Note>)> {
+        let shown = self.path.display();
+        ensure!(
+            self.mapping.is_none(),
+            "{shown}: a lone segment has no mapping; leave out --mapping"
+        );
+        if Source::open(&self.path).is_ok_and(|source| !matches!(source, Source::Segment(_))) {
+            bail!("{shown}: only ZAP segments and Bleve indexes can be repaired");
+        }
+        let repaired = match zap::Repair::open(&self.path)?.write_to_path(output) {
+            Err(error) if matches!(error.root(), zap::Error::NotASegment { .. }) => {
+                bail!("{error}\nThere is nothing in it to save.")
+            }
+            repaired => repaired?,
+        };
+        if repaired.is_stored_only {
+            terminal::warn(
+                "searches find nothing in the copy; `zap export` it and `zap build` that",
+            );
+        }
+        Ok((repaired.doc_count.into(), repaired.notes))
+    }
+}
+
+fn label(effect: Effect) -> (Style, &'static str) {
+    match effect {
+        Effect::Mended => (Style::new(), "mended"),
+        Effect::Lost => (BAD, "lost"),
+        _ => (DOUBTFUL, "uncertain"),
+    }
+}
+
+fn print(notes: &[Note]) -> Result<()> {
+    let mut out = terminal::styled_out();
+    for note in notes {
+        let (style, label) = label(note.effect);
+        writeln!(out, "{style}{label}:{style:#} {}", Escaped::message(&note.to_string()))?;
+    }
+    let verdict = match notes.iter().map(|note| note.effect).max() {
+        None => "There was no damage, and nothing was lost.",
+        Some(Effect::Mended) => "Nothing was lost.",
+        Some(Effect::Lost) => "The copy lacks what is listed as lost.",
+        Some(_) => "The copy can be used, but is not known to be whole.",
+    };
+    writeln!(out, "{verdict}")?;
+    Ok(out.flush()?)
+}
+
+fn to_json(documents: u64, notes: &[Note]) -> Value {
+    let described = notes.iter().map(|note| {
+        json!({
+            "effect": label(note.effect).1,
+            "file": note.file.as_ref().map(|file| file.to_string_lossy()),
+            "id": note.id.as_ref().map(|id| zap_analysis::values::to_json(ValueType::TEXT, id)),
+            "text": note.text,
+        })
+    });
+    let is_whole = notes.iter().all(|note| note.effect == Effect::Mended);
+    json!({"documents": documents, "whole": is_whole, "notes": described.collect::<Value>()})
+}

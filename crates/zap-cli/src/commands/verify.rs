@@ -1,0 +1,139 @@
+//! `zap verify`.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use serde_json::{Value, json};
+use zap::{Fault, Finding, Report, ValueType};
+
+use super::Answer;
+use crate::source::Source;
+use crate::terminal::{self, BAD, DOUBTFUL, Escaped, HEADING, Progress};
+
+/// Decode and cross-check everything, and say what is damaged
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  zap verify books.bleve\n\n\
+The exit code is 1 if there is damage. Warnings alone leave it 0.")]
+pub(super) struct Verify {
+    /// A segment, an index, or a file of another supported format
+    path: PathBuf,
+
+    /// Check only structure and checksums
+    #[arg(long)]
+    quick: bool,
+
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+
+    /// Worker threads [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+}
+
+impl Verify {
+    pub(super) fn run(self) -> Result<Answer> {
+        let progress = Progress::new();
+        let bar = progress.clone();
+        let settings = zap::Verify::new().quick(self.quick).threads(self.threads.unwrap_or(0));
+        let settings =
+            settings.on_progress(move |it| bar.show("Checking", it.done, Some(it.total)));
+        let report = check(&self.path, &settings);
+        progress.finish();
+
+        let report = report?;
+        let printed = match self.json {
+            true => terminal::print_json(&to_json(&report)),
+            false => self.print(&report).map_err(Into::into),
+        };
+        // A reader that has seen enough must not turn damage into success.
+        if report.is_sound() { printed.map(|()| Answer::Yes) } else { Ok(Answer::No) }
+    }
+
+    fn print(&self, report: &Report) -> io::Result<()> {
+        let mut out = terminal::styled_out();
+        for (fault, count) in report.counts() {
+            let (style, label) =
+                if fault.is_damage() { (BAD, "damage") } else { (DOUBTFUL, "warning") };
+            for finding in report.findings().iter().filter(|finding| finding.fault == fault) {
+                writeln!(
+                    out,
+                    "{style}{label}:{style:#} {}",
+                    Escaped::message(&finding.to_string())
+                )?;
+            }
+            if let Some(more @ 1..) = count.checked_sub(Report::KEPT_OF_EACH_KIND) {
+                writeln!(out, "{style}{label}:{style:#} {more} more of this kind")?;
+            }
+            writeln!(out, "  {}\n  {}\n", fault.meaning(), fault.advice())?;
+        }
+
+        let path = self.path.to_string_lossy();
+        let path = Escaped::message(&path);
+        let damage: u64 = report.counts().filter(|it| it.0.is_damage()).map(|it| it.1).sum();
+        write!(out, "{HEADING}{path}{HEADING:#}: ")?;
+        match damage {
+            0 if self.quick => writeln!(out, "no damage to its structure and checksums"),
+            0 => writeln!(out, "sound"),
+            _ if report.counts().all(|(fault, _)| fault == Fault::Structure) => {
+                writeln!(out, "damaged, with {}", terminal::count(damage, "finding"))
+            }
+            _ => writeln!(
+                out,
+                "damaged, with {}. For a sound copy, run: zap repair {path} -o OUT",
+                terminal::count(damage, "finding")
+            ),
+        }?;
+        out.flush()
+    }
+}
+
+fn check(path: &Path, settings: &zap::Verify) -> Result<Report> {
+    if path.is_dir() {
+        return Ok(zap_index::verify(path, settings)?);
+    }
+    match Source::open(path) {
+        Ok(Source::Segment(segment)) => Ok(settings.segment(&segment)),
+        Ok(_) => unreachable!(),
+        Err(error) => match error.downcast_ref().filter(|it| is_damage(it, path)) {
+            Some(damage) => Ok([Finding::opening(damage)].into_iter().collect()),
+            None => Err(error),
+        },
+    }
+}
+
+/// A file that does not open is a damaged segment if its name or its remains say that it was one.
+fn is_damage(error: &zap::Error, path: &Path) -> bool {
+    match error.root() {
+        zap::Error::NotASegment { cause, .. } => {
+            crate::destination::names_segment(path) || cause.starts_with("the segment")
+        }
+        error => matches!(error, zap::Error::Damaged(_)),
+    }
+}
+
+fn to_json(report: &Report) -> Value {
+    let findings = report.findings().iter().map(|finding| {
+        let Finding { fault, problem, file, section, field, term, doc, offset, .. } = finding;
+        json!({
+            "severity": if fault.is_damage() { "damage" } else { "warning" },
+            "kind": fault.name(),
+            "file": file.as_ref().map(|file| file.to_string_lossy()),
+            "section": section.map(|section| section.to_string()),
+            "field": field,
+            "term": term.as_ref().map(|it| zap_analysis::values::to_json(ValueType::TEXT, it)),
+            "doc": doc.map(|doc| doc.0),
+            "offset": offset,
+            "problem": problem,
+            "meaning": fault.meaning(),
+            "advice": fault.advice(),
+        })
+    });
+    let counts = report.counts().map(|(fault, count)| (fault.name(), count));
+    json!({
+        "sound": report.is_sound(),
+        "counts": counts.collect::<Value>(),
+        "findings": findings.collect::<Value>(),
+    })
+}

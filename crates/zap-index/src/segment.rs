@@ -1,0 +1,107 @@
+//! A segment as a snapshot sees it.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use zap::{DecodeError, DocNum, FieldOptions, Finding, RoaringBitmap, Segment};
+use zap_analysis::Exporter;
+
+use crate::directory::{Directory, is_absent};
+use crate::snapshot::Listed;
+use crate::updates::FieldUpdates;
+use crate::{Error, Result, Snapshot};
+
+/// One segment of an index, with its deletions.
+#[derive(Clone, Debug)]
+pub struct IndexSegment {
+    /// As the file has it, and without what changes of mapping have removed.
+    pub(crate) whole: Segment,
+    visible: Segment,
+    pub(crate) listed: Listed,
+    updates: Arc<FieldUpdates>,
+}
+
+impl IndexSegment {
+    pub(crate) fn open_all(directory: &Directory, snapshot: &Snapshot) -> Vec<Result<Self>> {
+        let updates = Arc::new(snapshot.updates.clone());
+        let open = |listed: &Listed| {
+            let path = directory.segment(&listed.name)?;
+            let segment = Self::new(open_segment(&path)?, listed.clone(), &updates);
+            segment.check_against(snapshot, &path).map(|()| segment)
+        };
+        snapshot.segments.iter().map(open).collect()
+    }
+
+    pub(crate) fn new(whole: Segment, mut listed: Listed, updates: &Arc<FieldUpdates>) -> Self {
+        // Damaged edges give their error to whoever needs them.
+        for (child, parent) in whole.nesting().iter().flat_map(|edges| edges.iter()) {
+            if listed.deleted.contains(parent.0) {
+                listed.deleted.insert(child.0);
+            }
+        }
+        let visible = match updates.is_empty() {
+            true => whole.clone(),
+            false => whole.hiding(|field| updates.hidden(field)),
+        };
+        Self { whole, visible, listed, updates: updates.clone() }
+    }
+
+    fn check_against(&self, snapshot: &Snapshot, path: &Path) -> Result<()> {
+        let (version, count) = (self.whole.version(), self.whole.doc_count());
+        let problem = match self.deleted().max() {
+            _ if version != snapshot.version => {
+                format!("it has version {version}, but root.bolt says {}", snapshot.version)
+            }
+            Some(doc) if doc >= count => {
+                format!("it has {count} documents, but root.bolt deletes number {doc}")
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::metadata(path, problem))
+    }
+
+    /// The segment, without the terms and doc values that a change of mapping has removed.
+    pub fn segment(&self) -> &Segment {
+        &self.visible
+    }
+
+    /// The name of its file.
+    pub fn name(&self) -> &str {
+        &self.listed.name
+    }
+
+    /// Its deleted documents, nested ones included.
+    pub fn deleted(&self) -> &RoaringBitmap {
+        &self.listed.deleted
+    }
+
+    /// Its documents that are neither deleted nor nested in another.
+    pub fn live_documents(&self) -> Result<RoaringBitmap, DecodeError> {
+        let mut live = RoaringBitmap::new();
+        live.insert_range(..self.whole.doc_count());
+        for (DocNum(child), _) in self.whole.nesting()?.iter() {
+            live.remove(child);
+        }
+        Ok(live - self.deleted())
+    }
+
+    /// Turns its documents into JSON, without the values that a change of mapping has removed.
+    pub fn exporter(&self) -> Result<Exporter<'_>, DecodeError> {
+        let is_hidden = |field: &[u8]| self.updates.hidden(field).contains(FieldOptions::STORED);
+        Ok(Exporter::new(&self.visible)?.hiding(is_hidden))
+    }
+
+    /// Names this segment's file in an error that arose while it was read.
+    pub fn blame(&self, error: impl Into<zap::Error>) -> Error {
+        self.whole.path().into_iter().fold(error.into(), zap::Error::in_file).into()
+    }
+}
+
+/// Opens a segment. A file that is missing or no segment is damage to its index.
+pub(crate) fn open_segment(path: &Path) -> Result<Segment> {
+    Segment::open(path).map_err(|error| match error.root() {
+        zap::Error::Io(cause) if !is_absent(cause) => error.into(),
+        zap::Error::Unreadable(_) => error.into(),
+        _ => Finding::opening(&error).into(),
+    })
+}
