@@ -34,8 +34,8 @@
 
 mod append;
 mod bitmap;
-mod doc_set;
 mod check;
+mod doc_set;
 mod docs;
 mod encoder;
 mod frequencies;

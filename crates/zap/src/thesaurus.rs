@@ -100,6 +100,7 @@ impl<'a> Thesaurus<'a> {
             return Err(invalid("a term has more synonyms than the file has bytes"));
         }
         let synonyms = pairs.iter().map(|pair| match self.words.get(&(pair >> 32)) {
+            Some([]) => Err(invalid("a synonym is empty")),
             Some(term) if (pair as u32) < self.doc_count => {
                 Ok(Synonym { term, doc: DocNum(pair as u32) })
             }

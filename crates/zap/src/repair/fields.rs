@@ -130,9 +130,6 @@ impl<W: Write> FieldSalvage<'_, '_, '_, W> {
         let mut kept = Vec::new();
         for entry in thesaurus.entries() {
             match entry {
-                Ok((term, words)) if words.iter().any(|word| word.term.is_empty()) => {
-                    self.lose(format!("the synonyms of {}", Quoted(&term)), "one is empty");
-                }
                 Ok(entry) => kept.push(entry),
                 Err(error) => self.lose("an entry of its thesaurus", error),
             }
