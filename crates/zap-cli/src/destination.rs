@@ -68,7 +68,7 @@ impl Destination {
     }
 }
 
-fn is_index(directory: &Path) -> bool {
+pub(crate) fn is_index(directory: &Path) -> bool {
     directory.join("index_meta.json").exists() || directory.join("store").join("root.bolt").exists()
 }
 

@@ -43,6 +43,14 @@ impl Mapper {
         self
     }
 
+    /// Keeps the strings under these keys or dotted paths as text where they would be taken for
+    /// dates. Declared fields are not affected.
+    #[must_use]
+    pub fn text_keys(mut self, keys: impl IntoIterator<Item = String>) -> Self {
+        self.walk.text_keys = keys.into_iter().collect();
+        self
+    }
+
     /// Replaces `out` with the document for `record`, a JSON object of at most 128 levels. After
     /// an error, `out` holds nothing of use.
     ///

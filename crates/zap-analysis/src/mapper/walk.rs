@@ -33,6 +33,7 @@ pub(super) struct Walk {
     outside_all: Vec<usize>,
     /// How many nested documents the value is in.
     nesting: usize,
+    pub(super) text_keys: Vec<String>,
     tokens: Tokens,
     stored: Vec<u8>,
 }
@@ -172,8 +173,10 @@ impl Walk {
         let mut sink = Sink { out, name, options: dynamic.options, array_positions };
         match value.kind() {
             Kind::String(text) => match dynamic.dates.parse(text) {
-                Some(date) => sink.date(date, &mut self.stored),
-                None => {
+                Some(date) if !self.text_keys.contains(&self.path) => {
+                    sink.date(date, &mut self.stored)
+                }
+                _ => {
                     sink.options |= FieldOptions::TERM_VECTORS;
                     sink.text(text, dynamic.analyzer.as_deref(), &mut self.tokens);
                 }

@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, bail};
-use zap::{Batch, Document, SegmentBuilder, Version};
+use zap::{Batch, SegmentBuilder, Version};
 use zap_analysis::{Mapper, Mapping};
 use zap_index::IndexWriter;
 
 use super::shared::{parse_version, report_written};
 use crate::destination::{Destination, directory_of, names_segment};
-use crate::input::{self, Block};
+use crate::input::{self, Input, InputArgs, Purpose, Records, Tally};
 use crate::terminal::{self, Progress};
 
 /// Index records into a Bleve index, or into one segment
@@ -17,10 +17,6 @@ use crate::terminal::{self, Progress};
 #[command(after_help = "Example:\n  zap build books.jsonl -o books.bleve\n\n\
 An OUT that ends in .zap is one segment; any other is an index directory.")]
 pub(super) struct Build {
-    /// Files of JSON Lines; - is standard input
-    #[arg(required = true, value_name = "INPUT")]
-    inputs: Vec<PathBuf>,
-
     #[command(flatten)]
     destination: Destination,
 
@@ -43,6 +39,9 @@ pub(super) struct Build {
     /// About how much memory to use; the rest goes to a temporary file beside OUT
     #[arg(long, value_name = "SIZE", default_value = "512MiB", value_parser = parse_size)]
     memory: usize,
+
+    #[command(flatten)]
+    input: InputArgs,
 }
 
 /// Larger blocks mean fewer runs to merge, but these still sort within the cache.
@@ -52,11 +51,18 @@ const BLOCK_GROWTH: usize = 16;
 
 impl Build {
     pub(super) fn run(self) -> Result<()> {
-        let read: Vec<_> = self.inputs.iter().chain(&self.mapping).collect();
+        let read: Vec<_> = self.input.paths.iter().chain(&self.mapping).collect();
         let output = self.destination.checked(&read)?;
         let mapping = self.mapping.as_deref().map(input::read_mapping).transpose()?;
         let mapping = mapping.unwrap_or_default();
         let mapper = self.mapper(&mapping)?;
+        let input = self.input.open(Purpose {
+            mapping: &mapping,
+            mapping_file: self.mapping.as_deref(),
+            id_field: self.id_field.as_deref(),
+            memory: self.memory,
+            temp_dir: directory_of(output),
+        })?;
 
         let progress = Progress::new();
         let mut builder = SegmentBuilder::new(self.format_version)
@@ -64,7 +70,7 @@ impl Build {
             .memory(self.memory)
             .temp_dir(directory_of(output))
             .on_progress(progress.observer("Writing"));
-        let added = self.add_records(&mut builder, &mapper, &progress)?;
+        let added = self.add_records(&input, &mut builder, &mapper, &progress)?;
         let written = if names_segment(output) {
             builder.write_to_path(output)?
         } else {
@@ -94,6 +100,7 @@ impl Build {
     /// Returns the number of documents added, nested ones included.
     fn add_records(
         &self,
+        input: &Input,
         builder: &mut SegmentBuilder,
         mapper: &Mapper,
         progress: &Progress,
@@ -102,38 +109,16 @@ impl Build {
         let threads = self.threads.filter(|&threads| threads > 0).unwrap_or_else(cores);
         let block_size = (self.memory / 2 / threads / BLOCK_GROWTH).clamp(16 << 10, MAX_BLOCK);
 
-        let total = input::total_size(&self.inputs);
-        let (mut bytes_read, mut added) = (0, 0);
-        let fill = |block: Result<Block>, batch: &mut Batch| {
-            let block = block?;
-            Ok((add_block(&block, mapper.clone(), batch)?, block.bytes.len() as u64))
-        };
-        builder.add_batches(
-            input::blocks(&self.inputs, block_size),
-            fill,
-            |(documents, bytes)| {
-                (added, bytes_read) = (added + documents, bytes_read + bytes);
-                progress.show("Indexing", bytes_read, total);
-                anyhow::Ok(())
-            },
-        )?;
-        Ok(added)
+        let (total, mut tally) = (input.size(), Tally::default());
+        let fill = |records: Result<Records<'_>>, batch: &mut Batch| records?.add_to(batch, mapper);
+        builder.add_batches(input.records(block_size), fill, |added| {
+            tally.add(added);
+            progress.show("Indexing", tally.bytes_done, total);
+            anyhow::Ok(())
+        })?;
+        tally.report_skipped();
+        Ok(tally.documents)
     }
-}
-
-fn add_block(block: &Block, mut mapper: Mapper, batch: &mut Batch) -> Result<u64> {
-    let (mut document, mut added) = (Document::default(), 0);
-    for record in block.records() {
-        let place = || format!("{}, line {}", block.name, record.line);
-        mapper.map_json(record.json, record.number, &mut document).with_context(place)?;
-        batch.add(&document).with_context(place)?;
-        added += family_size(&document);
-    }
-    Ok(added)
-}
-
-fn family_size(document: &Document) -> u64 {
-    1 + document.nested().iter().map(family_size).sum::<u64>()
 }
 
 /// Takes `512MiB`, `1.5G`, `200MB` or a number of bytes. A bare letter is a power of 1024.

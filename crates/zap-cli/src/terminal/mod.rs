@@ -68,5 +68,7 @@ fn message(style: Style, label: &str, text: impl Display) {
     let lines: Vec<_> =
         text.to_string().lines().map(|line| Escaped::message(line).to_string()).collect();
     // There is nowhere to report a failure to report.
-    writeln!(anstream::stderr(), "{style}{label}{style:#}{}", lines.join("\n")).ok();
+    progress::suspend(|| {
+        writeln!(anstream::stderr(), "{style}{label}{style:#}{}", lines.join("\n")).ok();
+    });
 }

@@ -2,11 +2,23 @@
 
 use std::io::{self, IsTerminal};
 use std::ops::ControlFlow;
+use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle, WeakProgressBar};
 
 const QUIET_FOR: Duration = Duration::from_millis(300);
+
+/// The bar that was drawn last, which messages must not run into.
+static DRAWN: Mutex<Option<WeakProgressBar>> = Mutex::new(None);
+
+/// Runs `write` with any bar taken off the screen.
+pub(super) fn suspend(write: impl FnOnce()) {
+    match DRAWN.lock().ok().and_then(|drawn| drawn.as_ref()?.upgrade()) {
+        Some(bar) => bar.suspend(write),
+        None => write(),
+    }
+}
 
 /// It clears its line when the last clone is dropped.
 #[derive(Clone, Debug)]
@@ -37,6 +49,9 @@ impl Progress {
             self.bar.set_message(activity);
             self.bar.set_length(total.unwrap_or(u64::MAX));
             self.bar.reset();
+            if let Ok(mut drawn) = DRAWN.lock() {
+                *drawn = Some(self.bar.downgrade());
+            }
             self.bar.set_draw_target(ProgressDrawTarget::stderr());
         }
         self.bar.set_position(done);

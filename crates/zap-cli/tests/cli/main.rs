@@ -1,5 +1,6 @@
 //! Tests that run the real binary.
 
+mod input;
 mod merge;
 mod segments;
 mod support;

@@ -1,0 +1,116 @@
+//! Finding a table's delimiter, and the line on which it starts, from its first rows.
+
+use std::cmp::Reverse;
+use std::io::BufRead;
+
+use anyhow::Result;
+
+use super::super::{Format, HEAD, lines};
+use super::TableOptions;
+use super::rows::{Row, Rows};
+
+/// Of two that fit equally well the earlier wins, as it is the rarer within cells.
+const DELIMITERS: [u8; 4] = *b"\t;,|";
+const SAMPLED_ROWS: usize = 100;
+
+#[derive(Clone, Copy, Debug)]
+pub(in super::super) struct Layout {
+    pub(super) delimiter: u8,
+    has_quoting: bool,
+    /// The table starts here, or after blank lines from here.
+    first_line: u64,
+    /// How many rows above the table were taken for its title.
+    pub(super) title_rows: usize,
+    /// How many sampled rows have the usual number of cells, and that number.
+    fit: (usize, usize),
+}
+
+impl Layout {
+    pub(in super::super) fn detect(head: &[u8], options: &TableOptions, format: Format) -> Self {
+        // Excel takes a first line such as `sep=;` to name the delimiter.
+        let announced = match lines::split(head).next().unwrap_or_default() {
+            [b's', b'e', b'p', b'=', byte, ..] | [b'"', b's', b'e', b'p', b'=', byte, b'"'] => {
+                Some(*byte).filter(u8::is_ascii)
+            }
+            _ => None,
+        };
+        let first_line = options.header_line.unwrap_or(if announced.is_some() { 2 } else { 1 });
+        let known = options.delimiter.or((format == Format::Tsv).then_some(b'\t')).or(announced);
+        let with = |delimiter| {
+            let has_quoting = !options.no_quoting;
+            let mut layout =
+                Self { delimiter, has_quoting, first_line, title_rows: 0, fit: (0, 1) };
+            layout.measure(head, options.header_line.is_none() && options.columns.is_empty());
+            layout
+        };
+        let best = || {
+            let layouts = DELIMITERS.into_iter().map(with).filter(Self::has_columns);
+            layouts.min_by_key(|layout| Reverse(layout.fit)).unwrap_or_else(|| with(b','))
+        };
+        known.map_or_else(best, with)
+    }
+
+    pub(in super::super) fn has_columns(&self) -> bool {
+        self.fit.1 > 1
+    }
+
+    /// The rows of `text`, from the header on.
+    pub(super) fn rows<R: BufRead>(&self, text: R, max_row: usize) -> Result<Rows<R>> {
+        let mut rows = Rows::new(text, self.delimiter, self.has_quoting, max_row);
+        rows.skip_to(self.first_line)?;
+        Ok(rows)
+    }
+
+    fn measure(&mut self, head: &[u8], may_have_title: bool) {
+        let sample = self.sample(head);
+        let widths = || sample.iter().map(|row| row.cells().len());
+        let count = |width| widths().filter(|&other| other == width).count();
+        // Titles and notes have one cell, so they count only if the first row has no more.
+        let starts_wide = widths().next().is_some_and(|width| width > 1);
+        let last_is_wide = widths().next_back().is_some_and(|width| width > 1);
+        let fits = widths().map(|width| (count(width), width));
+        let is_table = |&(count, width): &(usize, usize)| {
+            width > 1 && (starts_wide || count * 2 >= sample.len() || last_is_wide && count > 1)
+        };
+        let Some(fit) = fits.filter(is_table).max() else { return };
+        self.fit = fit;
+        if may_have_title {
+            self.title_rows = title_rows(&sample);
+            self.first_line = sample[self.title_rows].line;
+        }
+    }
+
+    /// The first rows, up to any that cannot be read or that the head may have cut short.
+    fn sample(&self, head: &[u8]) -> Vec<Row> {
+        let (mut sample, mut row) = (Vec::new(), Row::default());
+        let Ok(mut rows) = self.rows(head, HEAD) else { return sample };
+        while sample.len() < SAMPLED_ROWS && rows.read(&mut row).unwrap_or(false) {
+            if rows.position() < HEAD as u64 || sample.is_empty() {
+                sample.push(row.clone());
+            }
+        }
+        sample
+    }
+}
+
+/// The number of rows above the header, which is less than the number of rows.
+///
+/// A header names nearly every column. A row above it fills at most half of them, or fills fewer
+/// than the header and is set off from it by an empty row.
+fn title_rows(sample: &[Row]) -> usize {
+    let mut counts: Vec<_> = sample.iter().map(Row::filled).collect();
+    let filled = counts.clone();
+    counts.sort_unstable();
+    // The fullest rows may be bad ones, so those are left out where there are enough.
+    let full = counts[counts.len() - 1 - counts.len() / 10];
+    let is_unnamed_index = |row: &Row| full == 2 && row.cells().next() == Some("");
+    let is_sparse = |index: usize| filled[index] * 2 <= full && !is_unnamed_index(&sample[index]);
+    let is_set_off = |index: usize| {
+        let above = &sample[index - 1];
+        let lines: usize = above.cells().map(|cell| cell.matches('\n').count()).sum();
+        sample[index].line > above.line + lines as u64 + 1
+            && filled[..index].iter().all(|&above| above < filled[index].min(full))
+    };
+    let start = (1..sample.len()).rfind(|&index| is_set_off(index)).unwrap_or(0);
+    (start..sample.len()).find(|&index| !is_sparse(index)).unwrap_or(0)
+}
