@@ -72,9 +72,11 @@ impl Inputs {
 }
 
 fn delete(combine: &mut Combine, ids: &[Vec<u8>]) -> Result<()> {
-    let (mut seen, mut missing) = (std::collections::HashSet::new(), Vec::new());
-    for id in ids.iter().filter(|&id| seen.insert(id)) {
-        if !combine.delete(id)? {
+    let mut missing = Vec::new();
+    for id in ids {
+        // Spaces around an id are padding, unless a document's id has them too.
+        let unpadded = id.trim_ascii();
+        if !(combine.delete(id)? || unpadded != id && combine.delete(unpadded)?) {
             missing.push(id);
         }
     }

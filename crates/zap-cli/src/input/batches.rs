@@ -150,7 +150,7 @@ impl Records<'_> {
             let hint = if reason == NOT_UTF8 { "; name that with --encoding" } else { "" };
             let message = || format!("{}: {reason}{hint}", place(line));
             if !self.skips_bad_records {
-                bail!("{}\nPass --skip-bad-records to go on without such records.", message());
+                bail!("{} (--skip-bad-records goes on without such records)", message());
             }
             tally.skipped += 1;
             tally.first_skipped.extend((tally.first_skipped.len() < SHOWN).then(message));

@@ -13,6 +13,8 @@ use super::{Stream, Warn, peek};
 
 pub(super) const UTF8_BOM: &[u8] = b"\xef\xbb\xbf";
 pub(crate) const NOT_UTF8: &str = "the text is not valid in the file's encoding";
+const READ_AS_WESTERN: &str =
+    "this is not UTF-8, so it is read as Windows-1252; for records, --encoding names another";
 
 /// How many bytes are decoded, or judged, at a time.
 const CHUNK: usize = 64 << 10;
@@ -129,7 +131,7 @@ impl Transcoder {
         let (sample, bytes) = peek(Box::new(Cursor::new(unread).chain(rest)), CHUNK)?;
         (self.bytes, self.decoding) = (bytes, Decoding::Utf8);
         if !has_utf8(&sample) && is_western(&sample) {
-            (self.warn)("this is not UTF-8, so it is read as Windows-1252".into());
+            (self.warn)(READ_AS_WESTERN.into());
             self.decoding = Decoding::GuessedWestern;
         }
         Ok(())

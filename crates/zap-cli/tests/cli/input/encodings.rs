@@ -65,6 +65,15 @@ fn ids_and_mappings_are_read_however_they_were_saved() {
 }
 
 #[test]
+fn spaces_around_a_listed_id_count_only_if_a_document_has_them() {
+    let scratch = Scratch::new();
+    scratch.build("b.zap", "{\"_id\":\"a\"}\n{\"_id\":\"b\"}\n{\"_id\":\" b\"}");
+    scratch.write("ids.txt", "a \n b\n");
+    scratch.ok("merge b.zap -o m.zap --delete-ids ids.txt");
+    assert_eq!(scratch.ok("export m.zap"), "{\"_id\":\"b\"}\n");
+}
+
+#[test]
 fn windows_1252_is_announced_even_far_into_a_file() {
     let text = format!("{}{JSONL}", " \n".repeat(300_000));
     assert_has(&assert_same("a.jsonl", encode(&text, WINDOWS_1252), JSONL), "read as Windows-1252");

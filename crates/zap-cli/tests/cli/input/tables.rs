@@ -109,6 +109,8 @@ fn a_column_has_a_type_only_if_all_its_cells_do() {
         let warnings = assert_values("", ',', &cells, json!(cells));
         assert_has(&warnings, &format!("\"v\" stays text, as {:?} at line 3 is not", cells[1]));
     }
+    let units = ["$1.50", "-3%", "2,5 kg"];
+    assert_has(&assert_values("", ',', &units, json!(units)), "at line 2 has a unit");
     let mixed = build("a.csv", column(',', &["2024-01-03", "soon"]));
     assert!(mixed.dump.contains(r#""type":"t""#) && !mixed.dump.contains(r#""type":"d""#));
     assert_values("--text-columns v", ',', &["1", "2"], json!(["1", "2"]));
@@ -186,6 +188,7 @@ fn a_bad_row_is_named_or_skipped_and_does_not_change_the_types() {
         assert_has(&refusal("a.csv", &table), &format!("a.csv, line 5: {reason}"));
         assert_has(&assert_same("a.csv --skip-bad-records", table, JSONL), "skipped 1 bad record");
     }
+    assert_has(&refusal("a.csv", "a,b\nc,d\ne,f,g,h,i\nj,k"), "line 3: the row has 5 cells");
     assert_has(&refusal("a.csv --id-field key", "a,b\n1,2"), "there is no column \"key\"");
     assert_has(&build("a.csv", "a,b\nx,1\nTotal,1").warnings, "line 3 looks like a row of totals");
 }

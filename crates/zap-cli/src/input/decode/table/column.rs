@@ -93,6 +93,7 @@ pub(super) struct Survey {
     trials: Vec<Trial>,
     filled: u64,
     has_codes: bool,
+    all_have_units: bool,
     is_order_given: bool,
     is_decimal_given: bool,
     /// The first cell that has two meanings.
@@ -129,6 +130,7 @@ impl Survey {
             trials: readings.into_iter().map(trial).collect(),
             filled: 0,
             has_codes: false,
+            all_have_units: true,
             is_order_given: options.date_order.is_some(),
             is_decimal_given: options.decimal.is_some(),
             doubtful: None,
@@ -149,6 +151,7 @@ impl Survey {
         }
         self.filled += 1;
         self.has_codes |= number::is_code(cell);
+        self.all_have_units = self.all_have_units && number::has_unit(cell);
         let example = || (excerpt(cell).to_owned(), line);
         // Each reading that suits the cell is compared with the one before it.
         self.json.clear();
@@ -188,23 +191,28 @@ impl Survey {
     /// `shown` is the way in which the table's other columns write numbers.
     fn decide(&self, delimiter: u8, shown: Option<Reading>, warn: &Warn) -> Result<Reading> {
         let Some(best) = self.best().next() else { return Ok(Reading::Text) };
-        let (name, is_free) = (&self.name, self.required.is_none());
-        if is_free && (self.has_codes || self.filled == 0) {
-            return Ok(Reading::Text);
-        }
-        if let (true, Some((cell, line))) = (is_free, &best.first_miss) {
-            if best.hits * 2 >= self.filled {
-                let noun = best.reading.noun();
-                warn(format!(
-                    "column {name:?} stays text, as {cell:?} at line {line} is not {noun}"
-                ));
+        match (self.required, &best.first_miss) {
+            (None, _) if self.has_codes || self.filled == 0 => Ok(Reading::Text),
+            (None, Some((cell, line))) => {
+                let stays =
+                    format!("column {:?} stays text, as {cell:?} at line {line}", self.name);
+                if best.hits * 2 >= self.filled {
+                    warn(format!("{stays} is not {}", best.reading.noun()));
+                } else if self.all_have_units {
+                    warn(format!("{stays} has a unit"));
+                }
+                Ok(Reading::Text)
             }
-            return Ok(Reading::Text);
+            _ => self.settle(best.reading, delimiter, shown),
         }
+    }
 
-        let Some((cell, line)) = &self.doubtful else { return Ok(best.reading) };
+    /// Chooses between the spellings of the type that `best` has.
+    fn settle(&self, best: Reading, delimiter: u8, shown: Option<Reading>) -> Result<Reading> {
+        let name = &self.name;
+        let Some((cell, line)) = &self.doubtful else { return Ok(best) };
         let is_tied = self.best().count() > 1;
-        let (doubt, flags) = match best.reading {
+        let (doubt, flags) = match best {
             Reading::Date(_) if self.has_short_years => {
                 ("has a year of two digits", "--date-order dmy, mdy or ymd")
             }
@@ -214,8 +222,8 @@ impl Survey {
             Reading::Number(_) if !self.is_decimal_given => {
                 // Between commas, "1,5" may as well be a list. Semicolons hint at decimal commas.
                 match (is_tied, shown) {
-                    (false, _) if best.reading == POINT || delimiter != b',' => {
-                        return Ok(best.reading);
+                    (false, _) if best == POINT || delimiter != b',' => {
+                        return Ok(best);
                     }
                     (true, Some(shown)) => return Ok(shown),
                     (true, None) if !self.doubts_comma && delimiter != b';' => return Ok(POINT),

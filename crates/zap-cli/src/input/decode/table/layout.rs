@@ -21,7 +21,7 @@ pub(in super::super) struct Layout {
     first_line: u64,
     /// How many rows above the table were taken for its title.
     pub(super) title_rows: usize,
-    /// How many sampled rows have the usual number of cells, and that number.
+    /// The weight of the sampled rows that have the usual number of cells, and that number.
     fit: (usize, usize),
 }
 
@@ -68,14 +68,18 @@ impl Layout {
         // Titles and notes have one cell, so they count only if the first row has no more.
         let starts_wide = widths().next().is_some_and(|width| width > 1);
         let last_is_wide = widths().next_back().is_some_and(|width| width > 1);
-        let fits = widths().map(|width| (count(width), width));
-        let is_table = |&(count, width): &(usize, usize)| {
+        let is_table = |&width: &usize| {
+            let count = count(width);
             width > 1 && (starts_wide || count * 2 >= sample.len() || last_is_wide && count > 1)
         };
-        let Some(fit) = fits.filter(is_table).max() else { return };
+        // Later rows weigh more, as a long title may outnumber a short table.
+        let weight =
+            |width| (1..).zip(widths()).filter(|row| row.1 == width).map(|row| row.0).sum();
+        let fits = widths().filter(is_table).map(|width| (weight(width), width));
+        let Some(fit) = fits.max() else { return };
         self.fit = fit;
         if may_have_title {
-            self.title_rows = title_rows(&sample);
+            self.title_rows = title_rows(&sample, fit.1);
             self.first_line = sample[self.title_rows].line;
         }
     }
@@ -93,16 +97,14 @@ impl Layout {
     }
 }
 
-/// The number of rows above the header, which is less than the number of rows.
+/// The number of rows above the header, in a table whose rows have `width` cells.
 ///
 /// A header names nearly every column. A row above it fills at most half of them, or fills fewer
 /// than the header and is set off from it by an empty row.
-fn title_rows(sample: &[Row]) -> usize {
-    let mut counts: Vec<_> = sample.iter().map(Row::filled).collect();
-    let filled = counts.clone();
-    counts.sort_unstable();
-    // The fullest rows may be bad ones, so those are left out where there are enough.
-    let full = counts[counts.len() - 1 - counts.len() / 10];
+fn title_rows(sample: &[Row], width: usize) -> usize {
+    let filled: Vec<_> = sample.iter().map(Row::filled).collect();
+    let usual = sample.iter().filter(|row| row.cells().len() == width);
+    let full = usual.map(Row::filled).max().unwrap_or(0);
     let is_unnamed_index = |row: &Row| full == 2 && row.cells().next() == Some("");
     let is_sparse = |index: usize| filled[index] * 2 <= full && !is_unnamed_index(&sample[index]);
     let is_set_off = |index: usize| {
@@ -111,6 +113,6 @@ fn title_rows(sample: &[Row]) -> usize {
         sample[index].line > above.line + lines as u64 + 1
             && filled[..index].iter().all(|&above| above < filled[index].min(full))
     };
-    let start = (1..sample.len()).rfind(|&index| is_set_off(index)).unwrap_or(0);
-    (start..sample.len()).find(|&index| !is_sparse(index)).unwrap_or(0)
+    let start = (1..sample.len() - 1).rfind(|&index| is_set_off(index)).unwrap_or(0);
+    (start..sample.len() - 1).find(|&index| !is_sparse(index)).unwrap_or(0)
 }

@@ -23,6 +23,17 @@ pub(super) fn is_code(cell: &str) -> bool {
             || !digits.parse().is_ok_and(|number: u64| number <= MAX_EXACT))
 }
 
+/// Whether `cell` is like `$12`, `7.5%` or `3 kg`.
+pub(super) fn has_unit(cell: &str) -> bool {
+    const SIGNS: [char; 6] = ['$', '€', '£', '¥', '₹', '%'];
+    let bare = match cell.rsplit_once([' ', '\u{a0}']) {
+        Some((bare, unit)) if unit.len() <= 3 && unit.chars().all(char::is_alphabetic) => bare,
+        _ => cell.trim_start_matches('-').trim_matches(SIGNS).trim(),
+    };
+    let is_number = |decimal| write(bare, decimal, &mut Vec::new()).is_some();
+    bare != cell.trim_start_matches('-') && (is_number(Decimal::Point) || is_number(Decimal::Comma))
+}
+
 /// Appends `cell` as a JSON number. After a failure `json` may hold part of one.
 pub(super) fn write(cell: &str, decimal: Decimal, json: &mut Vec<u8>) -> Option<()> {
     let (mark, separator) = match decimal {
