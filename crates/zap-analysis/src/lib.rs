@@ -28,7 +28,7 @@ mod mapping;
 mod unicode;
 pub mod values;
 
-pub use analyzer::Analyzer;
+pub use analyzer::{Analyzer, translate_go_regex};
 pub use error::{MappingError, RecordError};
 pub use export::{ExportedRecord, Exporter};
 pub use mapper::Mapper;

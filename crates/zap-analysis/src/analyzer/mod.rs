@@ -17,6 +17,7 @@ use std::sync::Arc;
 pub(crate) use filter::{Filter, GramAnchor};
 pub(crate) use normalize::Form;
 pub(crate) use pattern::compile_pattern;
+pub use pattern::translate_go_regex;
 pub(crate) use stop::{ENGLISH_STOP_WORDS, StopWords};
 pub(crate) use tokenizer::Tokenizer;
 pub(crate) use tokens::Tokens;

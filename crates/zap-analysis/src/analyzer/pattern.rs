@@ -6,12 +6,26 @@
 use std::fmt::Write;
 
 use regex_automata::meta::Regex;
+use zap::dictionary::PatternError;
+
+/// Rewrites a regular expression from Go's syntax into that of the `regex` crate.
+///
+/// Only what cannot be rewritten is an error here; other mistakes show when it is compiled.
+///
+/// ```
+/// assert_eq!(zap_analysis::translate_go_regex(r"\d+")?, "[0-9]+");
+/// # Ok::<(), zap::dictionary::PatternError>(())
+/// ```
+pub fn translate_go_regex(pattern: &str) -> Result<String, PatternError> {
+    let mut translator = Translator { rest: pattern, out: String::new() };
+    translator.translate().map_err(PatternError::Syntax)?;
+    Ok(translator.out)
+}
 
 /// Compiles `pattern`, or says why not.
 pub(crate) fn compile_pattern(pattern: &str) -> Result<Regex, String> {
-    let mut translator = Translator { rest: pattern, out: String::new() };
-    translator.translate()?;
-    Regex::new(&translator.out).map_err(|error| match error.syntax_error() {
+    let translated = translate_go_regex(pattern).map_err(|error| error.to_string())?;
+    Regex::new(&translated).map_err(|error| match error.syntax_error() {
         // The last line is the reason; those before it show the rewritten pattern.
         Some(syntax) => {
             let message = syntax.to_string();

@@ -56,13 +56,16 @@ impl Mapping {
     /// The analyzer that Bleve's match query uses on `field`. Where several types disagree Bleve
     /// takes any of them; this takes the first by name.
     pub fn analyzer_for_field(&self, field: &str) -> Result<Analyzer, MappingError> {
-        let IndexMapping { types, default_mapping, default_analyzer, .. } = &self.0;
-        let of_types = types.values().filter_map(|mapping| mapping.field_named(field));
-        let of_default = default_mapping.property_at(field).and_then(|found| found.fields.first());
-        let explicit = of_types.chain(of_default).map(|field| field.analyzer.as_str());
-        let inherited = self.enabled_types().map(|mapping| mapping.inherited_analyzer(field));
-        let name = explicit.chain(inherited).find(|name| !name.is_empty());
-        self.analyzer_named(name.unwrap_or(default_analyzer))
+        let name = self.setting(field, |field| &field.analyzer, |part| &part.default_analyzer);
+        self.analyzer_named(name.unwrap_or(&self.0.default_analyzer))
+    }
+
+    /// The name of the thesaurus whose synonyms a query on `field` also looks for.
+    pub fn thesaurus_for_field(&self, field: &str) -> Option<&str> {
+        self.0.analysis.get("synonym_sources")?;
+        self.setting(field, |field| &field.synonym_source, |part| &part.default_synonym_source)
+            .or(Some(&self.0.default_synonym_source))
+            .filter(|name| !name.is_empty())
     }
 
     /// The analyzer that the mapping defines as `name`, or else the built-in one.
@@ -80,6 +83,20 @@ impl Mapping {
     /// Prepares to map records. Fails if any record could need something that is not supported.
     pub fn mapper(&self) -> Result<Mapper, MappingError> {
         Mapper::new(&self.0)
+    }
+
+    /// A setting of `field`: its own, or else the default of the innermost object around it.
+    fn setting(
+        &self,
+        field: &str,
+        own: fn(&FieldMapping) -> &str,
+        default: fn(&DocumentMapping) -> &str,
+    ) -> Option<&str> {
+        let IndexMapping { types, default_mapping, .. } = &self.0;
+        let of_types = types.values().filter_map(|mapping| mapping.field_named(field));
+        let of_default = default_mapping.property_at(field).and_then(|found| found.fields.first());
+        let inherited = self.enabled_types().map(|mapping| mapping.inherited(field, default));
+        of_types.chain(of_default).map(own).chain(inherited).find(|name| !name.is_empty())
     }
 
     fn enabled_types(&self) -> impl Iterator<Item = &DocumentMapping> {
@@ -106,11 +123,11 @@ impl DocumentMapping {
             .next()
     }
 
-    /// The innermost `default_analyzer` on the way to `path`, or nothing.
-    fn inherited_analyzer(&self, path: &str) -> &str {
+    /// The innermost `default` that is set on the way to `path`, or nothing.
+    fn inherited(&self, path: &str, default: fn(&Self) -> &str) -> &str {
         let mut keys = path.split('.');
         std::iter::successors(Some(self), |mapping| mapping.properties.get(keys.next()?))
-            .map(|mapping| mapping.default_analyzer.as_str())
+            .map(default)
             .filter(|name| !name.is_empty())
             .last()
             .unwrap_or_default()

@@ -26,6 +26,8 @@ pub(crate) struct IndexMapping {
     pub(crate) default_type: String,
     pub(crate) default_analyzer: String,
     pub(crate) default_datetime_parser: String,
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) default_synonym_source: String,
     #[serde(skip_serializing_if = "is_default", with = "scoring_model")]
     pub(crate) scoring_model: ScoringModel,
     pub(crate) default_field: String,
@@ -47,6 +49,7 @@ impl Default for IndexMapping {
             default_type: "_default".into(),
             default_analyzer: "standard".into(),
             default_datetime_parser: "dateTimeOptional".into(),
+            default_synonym_source: String::new(),
             scoring_model: ScoringModel::TfIdf,
             default_field: "_all".into(),
             store_dynamic: true,
@@ -72,6 +75,8 @@ pub(crate) struct DocumentMapping {
     pub(crate) nested: bool,
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) default_analyzer: String,
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) default_synonym_source: String,
     #[serde(flatten)]
     other: Settings,
 }
@@ -85,6 +90,7 @@ impl Default for DocumentMapping {
             fields: Vec::new(),
             nested: false,
             default_analyzer: String::new(),
+            default_synonym_source: String::new(),
             other: Settings::new(),
         }
     }
@@ -116,6 +122,8 @@ pub(crate) struct FieldMapping {
     pub(crate) skip_freq_norm: bool,
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) gpu: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) synonym_source: String,
     #[serde(flatten)]
     other: Settings,
 }
