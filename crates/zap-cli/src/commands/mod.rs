@@ -12,6 +12,7 @@ mod info;
 mod join;
 mod merge;
 mod repair;
+mod search;
 mod shared;
 mod terms;
 mod verify;
@@ -40,6 +41,7 @@ enum Command {
     Get(get::Get),
     Export(export::Export),
     Terms(terms::Terms),
+    Search(search::Search),
     Dump(dump::Dump),
     Merge(merge::Merge),
     Join(join::Join),
@@ -66,6 +68,7 @@ impl Cli {
             Command::Info(command) => command.run(),
             Command::Export(command) => command.run(),
             Command::Terms(command) => command.run(),
+            Command::Search(command) => command.run(),
             Command::Dump(command) => command.run(),
             Command::Merge(command) => command.run(),
             Command::Join(command) => command.run(),

@@ -2,5 +2,6 @@
 
 mod input;
 mod merge;
+mod search;
 mod segments;
 mod support;
