@@ -8,6 +8,8 @@
 //	reference merge [-chunk-mode N] [-delete JSON] -o OUT SEGMENT...
 //	reference index [-version N] [-mapping FILE] [-batch N] [-update] [-merge] -o INDEX OPERATIONS
 //	reference search [-limit N] [-rounds N] INDEX QUERIES
+//	reference bolt-list FILE
+//	reference bolt-change [-page-size N] [-seed N] FILE
 package main
 
 import (
@@ -24,6 +26,8 @@ type command func(flags *flag.FlagSet) func(args []string) error
 
 var commands = map[string]command{
 	"bench":          benchCommand,
+	"bolt-change":    boltChangeCommand,
+	"bolt-list":      boltListCommand,
 	"build":          buildCommand,
 	"build-analysed": buildAnalysedCommand,
 	"dump":           dumpCommand,

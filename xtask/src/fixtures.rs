@@ -8,6 +8,7 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 use zap::{Format, Version};
 
+use crate::bolt;
 use crate::description::{self, Description};
 use crate::programs::{Reference, Zap};
 use crate::workspace::{self, testdata};
@@ -24,9 +25,12 @@ pub(crate) struct Options {
 
 pub(crate) fn run(options: &Options) -> Result<()> {
     if options.go {
-        write_go_segments(&Reference::compile()?)?;
+        let go = Reference::compile()?;
+        write_go_segments(&go)?;
+        bolt::write_go_fixture(&go)?;
     }
-    write_golden_segments(&Zap::compile()?)
+    write_golden_segments(&Zap::compile()?)?;
+    bolt::write_golden_segments()
 }
 
 /// The analysed documents that both writers are given for `version`, and their format.

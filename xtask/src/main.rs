@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 mod bench;
+mod bolt;
 mod description;
 mod dumps;
 mod fixtures;

@@ -49,6 +49,17 @@ impl Reference {
         process::stream(Command::new(&self.0).arg("dump").arg(segment))
     }
 
+    /// Has bbolt check `file`, then list it in the form of [`crate::bolt::list`].
+    pub(crate) fn list_bolt(&self, file: &Path) -> Result<String> {
+        Ok(String::from_utf8(process::run(Command::new(&self.0).arg("bolt-list").arg(file))?)?)
+    }
+
+    /// Has bbolt make random changes to `file`. If it is new, it gets pages of `page_size`.
+    pub(crate) fn change_bolt(&self, file: &Path, page_size: u32, seed: u64) -> Result<()> {
+        let flags = [format!("-page-size={page_size}"), format!("-seed={seed}")];
+        process::run(Command::new(&self.0).arg("bolt-change").args(flags).arg(file)).map(drop)
+    }
+
     /// Indexes JSON Lines under the default mapping, at once or by merging batches of a given
     /// size, and returns the time that it took.
     pub(crate) fn build(

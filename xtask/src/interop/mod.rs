@@ -1,5 +1,6 @@
 //! `cargo xtask interop`: checks against Go Bleve, one subject a file.
 
+mod bolt;
 mod conversions;
 mod corpus;
 mod documents;
@@ -40,6 +41,8 @@ enum Subject {
     Merges,
     /// Conversions from every version to every version.
     Conversions,
+    /// Bolt files, which Go checks, reads and changes, and bolt segments converted to ZAP.
+    Bolt,
     /// The file that --corpus names.
     Corpus,
 }
@@ -51,6 +54,7 @@ impl Subject {
             Self::Documents => documents::check(session),
             Self::Merges => merges::check(session),
             Self::Conversions => conversions::check(session),
+            Self::Bolt => bolt::check(session),
             Self::Corpus => corpus::check(session),
         }
     }

@@ -1,0 +1,8 @@
+//! Tests of reading, writing, checking and scanning.
+
+#[path = "../../../zap-codec/tests/support/damage.rs"]
+mod damage;
+mod damaged;
+mod fixture;
+mod listing;
+mod sound;
