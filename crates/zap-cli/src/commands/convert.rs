@@ -33,6 +33,7 @@ impl Convert {
         let output = self.destination.checked(&[&self.path])?;
         let segment = match Source::open(&self.path)? {
             Source::Segment(segment) => segment,
+            Source::Bolt(_) => anyhow::bail!("a bolt segment cannot be converted yet"),
             Source::Index(index) => {
                 return combining::rewrite(
                     &index,

@@ -95,6 +95,16 @@ fn check(path: &Path, settings: &zap::Verify) -> Result<Report> {
     }
     match Source::open(path) {
         Ok(Source::Segment(segment)) => Ok(settings.segment(&segment)),
+        Ok(Source::Bolt(segment)) => {
+            let errors = match settings.is_quick() {
+                true => segment.container()?.check(),
+                false => segment.check(),
+            };
+            Ok(errors
+                .iter()
+                .map(|error| Finding::decoding(Fault::Structure, error).in_file(path))
+                .collect())
+        }
         Ok(_) => unreachable!(),
         Err(error) => match error.downcast_ref().filter(|it| is_damage(it, path)) {
             Some(damage) => Ok([Finding::opening(damage)].into_iter().collect()),

@@ -1,6 +1,7 @@
 //! The reading commands on a bolt segment.
 
 use std::io::Write;
+use std::path::Path;
 
 use anyhow::Result;
 use zap::DocNum;
@@ -11,6 +12,11 @@ use zap_bolt_segment::{BoltSegment, Field, Terms};
 use super::terms::unknown_field;
 use super::{Contents, FieldInfo, Info, TermFilter, TermSink};
 use crate::terminal;
+
+/// Whether the file at `path` is a bolt file, sound or not.
+pub(super) fn is_bolt(path: &Path) -> bool {
+    zap::fs::map(path).is_ok_and(|bytes| zap_bolt_segment::is_bolt(&bytes))
+}
 
 impl Contents for BoltSegment {
     fn info(&self) -> Result<Info> {
@@ -28,7 +34,8 @@ impl Contents for BoltSegment {
             ..Info::default()
         };
         info.add_section("stored", self.stored_space()?);
-        let sections: Vec<_> = info.fields.iter().flat_map(|field| field.sections.clone()).collect();
+        let sections: Vec<_> =
+            info.fields.iter().flat_map(|field| field.sections.clone()).collect();
         sections.into_iter().for_each(|(name, bytes)| info.add_section(name, bytes));
         info.add_remainder("pages_and_padding");
         Ok(info)
@@ -41,7 +48,8 @@ impl Contents for BoltSegment {
 
     fn export(&self, out: &mut dyn Write) -> Result<()> {
         let mut buffer = Vec::new();
-        (0..self.doc_count()).try_for_each(|doc| export_document(self, DocNum(doc), &mut buffer, out))
+        (0..self.doc_count())
+            .try_for_each(|doc| export_document(self, DocNum(doc), &mut buffer, out))
     }
 
     fn terms(&self, name: &str, filter: &TermFilter, sink: TermSink<'_>) -> Result<()> {

@@ -1,5 +1,6 @@
 //! Recognising what a path holds, and what every reading command can ask of it.
 
+mod bolt;
 mod index;
 mod info;
 mod segment;
@@ -19,6 +20,7 @@ pub(crate) use self::terms::TermFilter;
 pub(crate) enum Source {
     Segment(zap::Segment),
     Index(Box<zap_index::Index>),
+    Bolt(zap_bolt_segment::BoltSegment),
 }
 
 impl Source {
@@ -27,13 +29,19 @@ impl Source {
         if path.is_dir() {
             return Ok(Self::Index(Box::new(open_index(path)?)));
         }
-        Ok(Self::Segment(zap::Segment::open(path)?))
+        match zap::Segment::open(path) {
+            Err(_) if bolt::is_bolt(path) => {
+                Ok(Self::Bolt(zap_bolt_segment::BoltSegment::open(path)?))
+            }
+            opened => Ok(Self::Segment(opened?)),
+        }
     }
 
     pub(crate) fn contents(&self) -> &dyn Contents {
         match self {
             Self::Segment(segment) => segment,
             Self::Index(index) => &**index,
+            Self::Bolt(segment) => segment,
         }
     }
 }
