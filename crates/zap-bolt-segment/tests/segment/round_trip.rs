@@ -51,7 +51,7 @@ fn values(document: &[(u16, Vec<u8>)]) -> impl Iterator<Item = StoredValue<'_>> 
 }
 
 fn hits(has_locations: bool, hits: &Hits) -> Vec<(Hit, Vec<Location<'static>>)> {
-    let location = |&position| {
+    let location = |&position: &u64| {
         let field = FieldId(position as u16 % 4);
         Location {
             field,
