@@ -1,7 +1,7 @@
 //! Tests that run the real binary.
 
-mod input;
 mod bolt;
+mod input;
 mod merge;
 mod search;
 mod segments;
