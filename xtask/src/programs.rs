@@ -38,6 +38,11 @@ impl Reference {
         build_go(".", "go-reference").map(Self)
     }
 
+    /// The executable.
+    pub(crate) fn path(&self) -> &Path {
+        &self.0
+    }
+
     fn writing(&self, subcommand: &str, out: &Path) -> Command {
         let mut command = Command::new(&self.0);
         command.args([subcommand, "-o"]).arg(out);
@@ -121,6 +126,11 @@ impl Zap {
                 .args(["build", "--package", "zap-cli", "--profile", profile]),
         )?;
         workspace::executable("zap").map(Self)
+    }
+
+    /// The executable.
+    pub(crate) fn path(&self) -> &Path {
+        &self.0
     }
 
     fn write(&self, subcommand: &str, input: &Path, version: Version, out: &Path) -> Result<()> {

@@ -4,6 +4,7 @@
 //	analyze documents MAPPING         one JSON record a line in, its analysed document out
 //	analyze word-classes              the source of zap-analysis's unicode/word_classes.rs
 //	analyze categories                the source of zap-analysis's unicode/categories.rs
+//	analyze combining                 the source of zap-analysis's unicode/combining.rs
 package main
 
 import (
@@ -36,8 +37,10 @@ func run(args []string, out *bufio.Writer) error {
 		printWordClasses(out)
 	case len(args) == 1 && args[0] == "categories":
 		printCategories(out)
+	case len(args) == 1 && args[0] == "combining":
+		printCombining(out)
 	default:
-		return errors.New("usage: tokens MAPPING ANALYZER | documents MAPPING | word-classes | categories")
+		return errors.New("usage: tokens MAPPING ANALYZER | documents MAPPING | word-classes | categories | combining")
 	}
 	return nil
 }

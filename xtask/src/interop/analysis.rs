@@ -4,13 +4,17 @@
 mod describe;
 
 use std::fs::{self, File};
-use std::io::{BufRead, BufReader};
+use std::io::BufRead;
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
+use fastrand::Rng;
 use serde_json::{Value, json};
 use zap_analysis::Mapping;
+
+use super::Session;
+use crate::{process, programs};
 
 /// The inputs of zap-analysis's own tests, which the generated ones here add to.
 macro_rules! test_data {
@@ -25,12 +29,10 @@ const FOR_CORPUS: [&str; 7] = ["en", "simple", "keyword", "code", "ngram", "fron
 /// The texts that a corpus record holds.
 const CORPUS_KEY: &str = "body";
 
-/// Fails at the first difference. `go_analyze` is the program built from `reference/analyze`, and
-/// `corpus` is GCIDE as JSON Lines.
-pub(crate) fn run(go_analyze: &Path, work_dir: &Path, corpus: Option<&Path>) -> Result<()> {
-    fs::create_dir_all(work_dir)?;
-    let go = Go { program: go_analyze, work_dir };
-    let mut random = Random(0x5eed);
+pub(super) fn check(session: &Session) -> Result<()> {
+    let program = programs::build_go("./analyze", "go-analyze")?;
+    let go = Go { program: &program, work_dir: &session.directory };
+    let mut random = Random(Rng::with_seed(session.options.seed));
 
     let mut texts = parse_lines(test_data!("texts.jsonl"))?;
     texts.extend(every_character().into_iter().map(Value::from));
@@ -43,8 +45,10 @@ pub(crate) fn run(go_analyze: &Path, work_dir: &Path, corpus: Option<&Path>) -> 
     records.extend((0..10_000).map(|_| format!("{}\n", random.record())));
     go.compare_documents(test_data!("default.mapping.json"), &records)?;
     go.compare_documents(test_data!("fields.mapping.json"), &records)?;
+    let issues: String = (0..3000).map(|_| format!("{}\n", random.issue())).collect();
+    go.compare_documents(test_data!("issues.mapping.json"), &issues)?;
 
-    if let Some(corpus) = corpus {
+    if let Some(corpus) = &session.options.corpus {
         let records = fs::read_to_string(corpus).with_context(|| corpus.display().to_string())?;
         let mut texts = parse_lines(&records)?;
         texts.iter_mut().for_each(|record| *record = record[CORPUS_KEY].take());
@@ -78,7 +82,7 @@ impl Go<'_> {
                 ensure!(ours == theirs, "{name} differs on {text}\n  Go: {theirs}\n zap: {ours}");
                 Ok(())
             })?;
-            println!("analyzer {name}: {} texts agree with Bleve", texts.len());
+            println!("analysis: analyzer {name}: {} texts agree with Bleve", texts.len());
         }
         Ok(())
     }
@@ -93,7 +97,7 @@ impl Go<'_> {
             ensure!(ours == theirs, "mapping differs on {record}\n  Go: {theirs}\n zap: {ours}");
             Ok(())
         })?;
-        println!("mapping: {} records agree with Bleve", records.lines().count());
+        println!("analysis: mapping: {} records agree with Bleve", records.lines().count());
         Ok(())
     }
 
@@ -112,21 +116,12 @@ impl Go<'_> {
         mut inputs: impl Iterator<Item = T>,
         mut check: impl FnMut(T, &str) -> Result<()>,
     ) -> Result<()> {
-        let mut child = Command::new(std::path::absolute(self.program)?)
-            .args(arguments)
-            .current_dir(self.work_dir)
-            .stdin(File::open(self.work_dir.join("input.jsonl"))?)
-            .stdout(Stdio::piped())
-            .spawn()
-            .with_context(|| format!("cannot run {}", self.program.display()))?;
-        let mut lines = BufReader::new(child.stdout.take().context("no pipe")?).lines();
-        let checked =
-            inputs.try_for_each(|input| check(input, &lines.next().context("Go stopped early")??));
-        // Closing the pipe ends Go if a difference stopped the reading.
-        drop(lines);
-        let status = child.wait()?;
-        checked?;
-        ensure!(status.success(), "Go failed: {status}");
+        let mut command = Command::new(self.program);
+        command.args(arguments).current_dir(self.work_dir);
+        command.stdin(File::open(self.work_dir.join("input.jsonl"))?);
+        let mut lines = process::stream(&mut command)?.lines();
+        inputs.try_for_each(|input| check(input, &lines.next().context("Go stopped early")??))?;
+        ensure!(lines.next().transpose()?.is_none(), "Go printed more lines than it was given");
         Ok(())
     }
 }
@@ -161,15 +156,11 @@ const DATES: [&str; 11] = [
 const ADDRESSES: [&str; 4] = ["192.0.2.10", "2001:db8::1", "::ffff:192.0.2.1", "1:2:3:4:5:6:7::"];
 const PLACES: [&str; 3] = ["48.8584, 2.2945", "-90,180", "u4pruydqqvj"];
 
-/// A seeded xorshift generator.
-struct Random(u64);
+struct Random(Rng);
 
 impl Random {
     fn below(&mut self, limit: usize) -> usize {
-        self.0 ^= self.0 << 13;
-        self.0 ^= self.0 >> 7;
-        self.0 ^= self.0 << 17;
-        (self.0 % limit as u64) as usize
+        self.0.u32(..limit as u32) as usize
     }
 
     fn pick<T>(&mut self, mut choices: impl Iterator<Item = T> + Clone) -> T {
@@ -219,6 +210,18 @@ impl Random {
                 .map(|_| (self.pick(KEYS.into_iter()), self.value(depth - 1)))
                 .collect(),
         }
+    }
+
+    /// A record for an index like Gitea's, which takes one type and no other.
+    fn issue(&mut self) -> Value {
+        json!({
+            "_type": self.pick(["other"].into_iter().chain(["issueIndexerDocType"; 9])),
+            "id": self.below(1000),
+            "title": self.text(),
+            "comments": [self.text(), self.text()],
+            "is_closed": self.below(2) == 0,
+            "label_ids": [self.below(9), self.below(1 << 30)],
+        })
     }
 
     fn record(&mut self) -> Value {

@@ -1,11 +1,13 @@
 //! `cargo xtask interop`: checks against Go Bleve, one subject a file.
 
 mod bolt;
+mod analysis;
 mod conversions;
 mod corpus;
 mod documents;
 mod merges;
 mod records;
+mod search;
 
 use std::path::{Path, PathBuf};
 use std::time::Instant;
@@ -43,6 +45,10 @@ enum Subject {
     Conversions,
     /// Bolt files, which Go checks, reads and changes, and bolt segments converted to ZAP.
     Bolt,
+    /// Each part of an analyzer, and mappings.
+    Analysis,
+    /// Random queries on indexes that Bleve built.
+    Search,
     /// The file that --corpus names.
     Corpus,
 }
@@ -55,6 +61,8 @@ impl Subject {
             Self::Merges => merges::check(session),
             Self::Conversions => conversions::check(session),
             Self::Bolt => bolt::check(session),
+            Self::Analysis => analysis::check(session),
+            Self::Search => search::check(session),
             Self::Corpus => corpus::check(session),
         }
     }
