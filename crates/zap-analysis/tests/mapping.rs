@@ -154,24 +154,7 @@ fn nested_paths_are_listed() {
 
 #[test]
 fn a_mapping_shaped_like_giteas_issue_index_works() {
-    let field = |of_type| json!({"fields": [{"type": of_type, "index": true}]});
-    let mapping = mapping(json!({
-        "default_mapping": {"enabled": false, "dynamic": false},
-        "default_analyzer": "issueIndexer",
-        "types": {
-            "_all": {"enabled": false, "dynamic": false},
-            "issueIndexerDocType": {"properties": {"title": field("text"), "id": field("number")}},
-        },
-        "analysis": {
-            "token_filters": {"unicodeNormalize": {"type": "normalize_unicode", "form": "nfc"}},
-            "analyzers": {"issueIndexer": {
-                "type": "custom",
-                "char_filters": [],
-                "tokenizer": "unicode",
-                "token_filters": ["unicodeNormalize", "camelCase", "to_lower"],
-            }},
-        },
-    }));
+    let mapping = Mapping::from_json(include_bytes!("data/issues.mapping.json")).unwrap();
     let (mut mapper, mut document) = (mapping.mapper().unwrap(), zap::Document::default());
     let record = br#"{"title": "fixHTTPCafe\u0301", "_type": "issueIndexerDocType"}"#;
     mapper.map_json(record, 1, &mut document).unwrap();

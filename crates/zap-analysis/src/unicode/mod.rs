@@ -4,6 +4,7 @@
 //! 1.26. Crates follow the newest Unicode, so the tables here are generated from Go's behaviour.
 
 mod categories;
+mod combining;
 mod word_classes;
 
 use std::sync::LazyLock;
@@ -90,7 +91,7 @@ pub(crate) fn is_hangul(c: char) -> bool {
 
 /// Whether normalisation may reorder `c` or compose it with the character before it.
 pub(crate) fn is_combining(c: char) -> bool {
-    search(categories::COMBINING, c.into())
+    search(combining::COMBINING, c.into())
 }
 
 /// The one-to-one lower case. Unicode never changes a case pair; it only adds new ones.

@@ -21,7 +21,8 @@ pub(super) fn random(records: &[Value], count: usize, rng: &mut Rng) -> Vec<Stri
         // Bleve refuses some regular expressions that we take, so they are left as they are.
         if rng.u8(..6) == 0 && !query.contains('/') {
             let at = query.floor_char_boundary(rng.u32(..=query.len() as u32) as usize);
-            query.insert_str(at, pick(&NOISE, rng));
+            let noise: &&str = pick(&NOISE, rng);
+            query.insert_str(at, noise);
         }
         query
     };
