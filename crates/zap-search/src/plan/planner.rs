@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 use std::ops::{Range, RangeInclusive};
 
+use zap::Version;
 use zap::dictionary::Fuzzy;
 
 use super::Node;
@@ -82,7 +83,11 @@ impl<'a> Builder<'_, '_, 'a> {
         if terms.is_empty() {
             return self.with_synonyms(word, boost);
         }
-        self.any_of(&terms, |term| boost / f64::from(1 + fuzzy.edits(term).unwrap_or(edits)))
+        // Go's readers of older segments do not tell Bleve how many edits a term is away.
+        let parts = &self.planner.searcher.parts;
+        let counts_edits = parts.iter().all(|part| part.segment.version() >= Version::V16);
+        let distance = |term: &[u8]| fuzzy.edits(term).filter(|_| counts_edits).unwrap_or(0);
+        self.any_of(&terms, |term| boost / f64::from(1 + distance(term)))
     }
 
     fn phrase(&mut self, text: &str, boost: f64) -> Result<Option<Node<'a>>> {

@@ -37,6 +37,9 @@ pub(super) struct Lexer<'a> {
 
 impl<'a> Lexer<'a> {
     pub(super) fn new(query: &'a str) -> Self {
+        // A last backslash with nothing to escape is dropped.
+        let backslashes = query.len() - query.trim_end_matches('\\').len();
+        let query = &query[..query.len() - backslashes % 2];
         Self { query, rest: query }
     }
 
@@ -44,8 +47,6 @@ impl<'a> Lexer<'a> {
         self.rest = self.rest.trim_start();
         let start = self.offset();
         let (kind, text) = match self.rest.chars().next() {
-            // A backslash with nothing to escape is dropped.
-            Some('\\') if self.rest.len() == 1 => (Kind::End, String::new()),
             None => (Kind::End, String::new()),
             Some(first @ ('+' | '-' | ':' | '<' | '>' | '=' | '^' | '~' | '"')) => {
                 self.rest = &self.rest[1..];

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 use serde_json::{Value, json};
-use zap::RoaringBitmap;
+use zap::{Merge, RoaringBitmap, Segment, Version};
 use zap_analysis::Mapping;
 
 use crate::support::{Collection, build};
@@ -124,4 +124,15 @@ fn segments_deletions_and_limits_change_no_score() {
 fn scores_that_are_no_numbers_are_zero() {
     let collection = Collection::of([json!({ "body": "whale" })]);
     assert_eq!(collection.search("whale^0", 1).unwrap().hits[0].score.to_bits(), 0);
+}
+
+#[test]
+fn edits_lower_a_score_only_from_version_16() {
+    let mut collection = Collection::of([json!({ "body": "while" }), json!({ "body": "whale" })]);
+    assert_eq!(collection.ids("whale~"), ["2", "1"]);
+    let mut older = Vec::new();
+    let (segment, deleted) = &mut collection.segments[0];
+    Merge::new().add(segment, deleted).format(Version::V15).write_to(&mut older).unwrap();
+    *segment = Segment::from_bytes(older).unwrap();
+    assert_eq!(collection.ids("whale~"), ["1", "2"]);
 }
