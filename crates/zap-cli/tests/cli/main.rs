@@ -2,7 +2,11 @@
 
 mod bolt;
 mod input;
+#[path = "../../../../xtask/src/accidents.rs"]
+mod accidents;
+mod indexes;
 mod merge;
 mod search;
+mod repair;
 mod segments;
 mod support;
