@@ -10,6 +10,7 @@
 //	reference search [-limit N] [-rounds N] INDEX QUERIES
 //	reference bolt-list FILE
 //	reference bolt-change [-page-size N] [-seed N] FILE
+//	reference churn [-window N] INDEX
 package main
 
 import (
@@ -30,6 +31,7 @@ var commands = map[string]command{
 	"bolt-list":      boltListCommand,
 	"build":          buildCommand,
 	"build-analysed": buildAnalysedCommand,
+	"churn":          churnCommand,
 	"dump":           dumpCommand,
 	"index":          indexCommand,
 	"merge":          mergeCommand,

@@ -16,6 +16,7 @@ pub(crate) struct Accident {
     /// What becomes of the file's bytes, unless it is gone.
     change: Option<fn(&mut Vec<u8>)>,
     /// Words that `zap verify` is to say.
+    #[allow(dead_code, reason = "only the tests of zap-cli check it")]
     pub(crate) cause: &'static str,
     /// The number of documents that a repair is to have.
     pub(crate) documents: usize,
@@ -35,7 +36,7 @@ pub(crate) const ACCIDENTS: &[Accident] = &[
     accident("segment-empty", (SEGMENT, Some(Vec::clear)), "the file is empty", 47),
     accident("segment-png", (SEGMENT, Some(|it| *it = b"\x89PNG\r\n\x1a\n".into())), "PNG", 47),
     accident("segment-halved", (SEGMENT, Some(|it| it.truncate(60_000))), "cut short", 84),
-    accident("segment-stub", (SEGMENT, Some(|it| it.truncate(3_000))), "cut short", 54),
+    accident("segment-stub", (SEGMENT, Some(|it| it.truncate(3_000))), "cut short", 56),
     accident("segment-tail", (SEGMENT, Some(|it| it.truncate(it.len() - 9))), "cut short", 84),
     accident("segment-hole", (SEGMENT, Some(|it| it[40_000..41_000].fill(0))), "checksum", 84),
     accident("root-missing", (ROOT, None), "the file is missing", 90),

@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+mod accidents;
 mod bench;
 mod bolt;
 mod description;

@@ -18,13 +18,22 @@ pub(crate) type NewNumbers = Vec<Vec<Option<u32>>>;
 
 /// Builds the Go package in the directory `package` of `xtask/reference`, as `name`.
 pub(crate) fn build_go(package: &str, name: &str) -> Result<PathBuf> {
+    build_in("xtask/reference", &[package], name)
+}
+
+/// Builds the program that searches with an old release of Bleve, `v1` or `v2`.
+pub(crate) fn build_old_go(release: &str) -> Result<PathBuf> {
+    build_in("xtask/reference/old", &["-tags", release, "."], &format!("go-old-{release}"))
+}
+
+fn build_in(module: &str, arguments: &[&str], name: &str) -> Result<PathBuf> {
     let path = workspace::executable(name)?;
     process::run(
         Command::new("go")
-            .current_dir(workspace::root().join("xtask/reference"))
+            .current_dir(workspace::root().join(module))
             .args(["build", "-buildvcs=false", "-o"])
             .arg(&path)
-            .arg(package),
+            .args(arguments),
     )?;
     Ok(path)
 }

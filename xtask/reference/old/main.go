@@ -2,7 +2,7 @@
 //
 //	old INDEX QUERIES
 //
-// It prints what `reference search` prints.
+// It prints what `reference search -limit 1000` prints.
 package main
 
 import (
@@ -33,6 +33,7 @@ func run(args []string) error {
 	}
 	for query := range strings.Lines(string(queries)) {
 		request := newRequest(newQuery(strings.TrimSuffix(query, "\n")))
+		request.Size = 1000
 		request.SortBy([]string{"-_score", "_id"})
 		result, err := index.Search(request)
 		if err != nil {

@@ -5,18 +5,22 @@ mod analysis;
 mod conversions;
 mod corpus;
 mod documents;
+mod indexes;
+mod live;
 mod merges;
 mod records;
 mod search;
+mod repairs;
 
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 
 use crate::programs::{Reference, Zap};
-use crate::{dumps, workspace};
+use crate::{dumps, process, workspace};
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -49,6 +53,12 @@ enum Subject {
     Analysis,
     /// Random queries on indexes that Bleve built.
     Search,
+    /// Indexes that we wrote, in Bleve's hands: 2.6.3, 2.3.10 and 1.0.14.
+    Indexes,
+    /// Exports of an index that Bleve is writing to.
+    Live,
+    /// Repairs of damaged indexes.
+    Repairs,
     /// The file that --corpus names.
     Corpus,
 }
@@ -63,6 +73,9 @@ impl Subject {
             Self::Bolt => bolt::check(session),
             Self::Analysis => analysis::check(session),
             Self::Search => search::check(session),
+            Self::Indexes => indexes::check(session),
+            Self::Live => live::check(session),
+            Self::Repairs => repairs::check(session),
             Self::Corpus => corpus::check(session),
         }
     }
@@ -105,6 +118,22 @@ struct Session<'a> {
 }
 
 impl Session<'_> {
+    /// Runs `zap` in the directory, with arguments that spaces separate, and returns its output.
+    fn zap(&self, arguments: &str) -> Result<String> {
+        self.run(self.zap.path(), arguments)
+    }
+
+    /// The same for the Go reference.
+    fn go(&self, arguments: &str) -> Result<String> {
+        self.run(self.go.path(), arguments)
+    }
+
+    fn run(&self, program: &Path, arguments: &str) -> Result<String> {
+        let mut command = Command::new(program);
+        command.current_dir(&self.directory).args(arguments.split(' '));
+        Ok(String::from_utf8(process::run(&mut command)?)?)
+    }
+
     /// Where to put the segment `name`.
     fn segment(&self, name: &str) -> PathBuf {
         self.directory.join(format!("{name}.zap"))

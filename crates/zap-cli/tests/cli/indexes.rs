@@ -87,7 +87,8 @@ fn nested_documents_come_back_as_objects_and_go_with_their_parent() {
     let items = json!({"nested": true, "properties": {"parts": parts}});
     let mapping = json!({"default_mapping": {"properties": {"items": items}}});
     scratch.write("nested.json", mapping.to_string());
-    let order = r#"{"_id":"o1","items":[{"parts":[{"n":[1,2]}],"what":"oar"},7,{"what":"sail"}]}"#;
+    let order =
+        r#"{"_id":"o1","items":[{"parts":[{"n":[1,2]}],"what":"oar"},null,{"what":"sail"}]}"#;
     scratch.build("orders --mapping nested.json", &format!("{order}\n{{\"_id\":\"o2\"}}\n"));
     assert_eq!(scratch.ok("get orders o1"), format!("{order}\n"));
     assert_eq!(info(&scratch, "orders")["documents"], 2);

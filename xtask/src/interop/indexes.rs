@@ -1,0 +1,128 @@
+//! Bleve takes an index that we wrote for its own, in this release and in old ones.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+use serde_json::{Value, json};
+
+use super::Session;
+use crate::accidents::copy_index;
+use crate::{description, process, programs, workspace};
+
+pub(super) fn check(session: &Session) -> Result<()> {
+    copy_sample(session)?;
+    let records = session.zap("export sample.bleve")?;
+    fs::write(session.directory.join("records.jsonl"), &records)?;
+    description::save(&changes(&records)?, &session.directory.join("changes.jsonl"))?;
+
+    for version in [17, 16, 15, 11] {
+        let (theirs, ours) = (format!("go-v{version}"), format!("ours-v{version}"));
+        session.go(&format!("index -version={version} -o {theirs} records.jsonl"))?;
+        session.zap(&format!("build records.jsonl -o {ours} --format-version={version}"))?;
+        same_index(session, &theirs, &ours)?;
+        // Each run reopens the index.
+        for step in ["-batch=7", "-batch=20 -merge"] {
+            for index in [&theirs, &ours] {
+                session.go(&format!("index -update {step} -o {index} changes.jsonl"))?;
+            }
+            same_index(session, &theirs, &ours).with_context(|| format!("after {step}"))?;
+        }
+        let info: Value = session.zap(&format!("info {ours} --json"))?.parse()?;
+        let found = (&info["version"], info["segments"].as_array().map(Vec::len));
+        ensure!(found == (&json!(version), Some(1)), "Bleve's merge of {ours} gave {found:?}");
+    }
+
+    for command in ["compact sample.bleve", "merge sample.bleve sample.bleve", "join sample.bleve"]
+    {
+        session.zap(&format!("{command} -o rewritten --force"))?;
+        same_index(session, "sample.bleve", "rewritten").context(command)?;
+    }
+    old_releases(session)
+}
+
+/// Puts `sample.bleve` and `queries.txt` in the session's directory.
+pub(super) fn copy_sample(session: &Session) -> Result<()> {
+    copy_index(&workspace::testdata("bleve/v17.bleve"), &session.directory.join("sample.bleve"))?;
+    fs::copy(workspace::testdata("bleve/queries.txt"), session.directory.join("queries.txt"))?;
+    Ok(())
+}
+
+/// Deletes a third of the records, gives another third new ids too, and changes the rest.
+fn changes(records: &str) -> Result<Vec<Value>> {
+    let change = |(number, line): (usize, &str)| {
+        let mut record: Value = line.parse()?;
+        match number % 3 {
+            0 => record = json!({"_id": record["_id"], "_delete": true}),
+            1 => record["_id"] = json!(format!("new-{number}")),
+            _ => record["title"] = json!("nozen van"),
+        }
+        Ok(record)
+    };
+    records.lines().enumerate().map(change).collect()
+}
+
+fn old_releases(session: &Session) -> Result<()> {
+    // Fuzzy matches were scored differently then.
+    let queries = fs::read_to_string(session.directory.join("queries.txt"))?;
+    let queries: String = queries.split_inclusive('\n').filter(|it| !it.contains('~')).collect();
+    fs::write(session.directory.join("queries.txt"), queries)?;
+    let expected = go_search(session, "sample.bleve")?;
+    for (release, tag, version) in [("2.3.10", "v2", 15), ("1.0.14", "v1", 11)] {
+        let program = programs::build_old_go(tag)?;
+        for command in ["convert sample.bleve", "build records.jsonl"] {
+            session.zap(&format!("{command} -o old --force --format-version={version}"))?;
+            let mut search = Command::new(&program);
+            search.current_dir(&session.directory).args(["old", "queries.txt"]);
+            let found = String::from_utf8(process::run(&mut search)?)?;
+            same_answers(&expected, &found)
+                .with_context(|| format!("Bleve {release}, {command}"))?;
+        }
+    }
+    Ok(())
+}
+
+/// Go finds the same in both, and so do we.
+fn same_index(session: &Session, theirs: &str, ours: &str) -> Result<()> {
+    same_answers(&go_search(session, theirs)?, &go_search(session, ours)?)
+        .with_context(|| format!("Go searches {ours} unlike {theirs}"))?;
+    let [expected, found] = [theirs, ours].map(|index| {
+        session.zap(&format!("verify {index}"))?;
+        let export = session.zap(&format!("export {index}"))?;
+        anyhow::Ok(export.lines().map(str::to_owned).collect::<std::collections::BTreeSet<_>>())
+    });
+    ensure!(expected? == found?, "{ours} exports unlike {theirs}");
+    Ok(())
+}
+
+pub(super) fn go_search(session: &Session, index: &str) -> Result<String> {
+    session.go(&format!("search -limit=1000 {index} queries.txt"))
+}
+
+/// The same documents for each query, with the same scores but for rounding.
+pub(super) fn same_answers(expected: &str, found: &str) -> Result<()> {
+    let (expected, found) = (scores(expected)?, scores(found)?);
+    ensure!(expected.len() > 100, "the queries find too little to show much");
+    ensure!(expected.keys().eq(found.keys()), "{} hits, not {}", found.len(), expected.len());
+    for ((query, id), (expected, found)) in
+        expected.keys().zip(expected.values().zip(found.values()))
+    {
+        let is_near = (expected - found).abs() < 1e-9;
+        ensure!(is_near, "query {}: {id} scores {found}, not {expected}", query + 1);
+    }
+    Ok(())
+}
+
+/// Each hit's score, by the query's place and the id.
+pub(super) fn scores(answers: &str) -> Result<BTreeMap<(usize, String), f64>> {
+    let mut scores = BTreeMap::new();
+    for (query, line) in answers.lines().enumerate() {
+        let answer: Value = line.parse()?;
+        for hit in answer["hits"].as_array().with_context(|| format!("Go answered {line}"))? {
+            scores
+                .insert((query, hit["id"].to_string()), hit["score"].as_f64().context("no score")?);
+        }
+    }
+    Ok(scores)
+}
