@@ -134,5 +134,9 @@ func mergeIndex(index bleve.Index) error {
 	if !ok {
 		return errors.New("only a scorch index has segments to merge")
 	}
-	return engine.ForceMerge(context.Background(), &mergeplan.SingleSegmentMergePlanOptions)
+	if err := engine.ForceMerge(context.Background(), &mergeplan.SingleSegmentMergePlanOptions); err != nil {
+		return err
+	}
+	// A merge does not wait for its snapshot to be saved, but a change does.
+	return index.DeleteInternal([]byte("absent"))
 }

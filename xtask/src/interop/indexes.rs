@@ -21,23 +21,26 @@ pub(super) fn check(session: &Session) -> Result<()> {
         let (theirs, ours) = (format!("go-v{version}"), format!("ours-v{version}"));
         session.go(&format!("index -version={version} -o {theirs} records.jsonl"))?;
         session.zap(&format!("build records.jsonl -o {ours} --format-version={version}"))?;
-        same_index(session, &theirs, &ours)?;
+        same_index(session, &theirs, &ours, Scores::All)?;
         // Each run reopens the index.
-        for step in ["-batch=7", "-batch=20 -merge"] {
+        for (step, scores) in [("-batch=7", Scores::OfWords), ("-batch=20 -merge", Scores::All)] {
             for index in [&theirs, &ours] {
                 session.go(&format!("index -update {step} -o {index} changes.jsonl"))?;
             }
-            same_index(session, &theirs, &ours).with_context(|| format!("after {step}"))?;
+            same_index(session, &theirs, &ours, scores).with_context(|| format!("after {step}"))?;
         }
         let info: Value = session.zap(&format!("info {ours} --json"))?.parse()?;
         let found = (&info["version"], info["segments"].as_array().map(Vec::len));
         ensure!(found == (&json!(version), Some(1)), "Bleve's merge of {ours} gave {found:?}");
     }
 
-    for command in ["compact sample.bleve", "merge sample.bleve sample.bleve", "join sample.bleve"]
-    {
+    for (command, scores) in [
+        ("compact sample.bleve", Scores::OfWords),
+        ("merge sample.bleve sample.bleve", Scores::OfWords),
+        ("join sample.bleve", Scores::All),
+    ] {
         session.zap(&format!("{command} -o rewritten --force"))?;
-        same_index(session, "sample.bleve", "rewritten").context(command)?;
+        same_index(session, "sample.bleve", "rewritten", scores).context(command)?;
     }
     old_releases(session)
 }
@@ -71,12 +74,14 @@ fn old_releases(session: &Session) -> Result<()> {
     let expected = go_search(session, "sample.bleve")?;
     for (release, tag, version) in [("2.3.10", "v2", 15), ("1.0.14", "v1", 11)] {
         let program = programs::build_old_go(tag)?;
-        for command in ["convert sample.bleve", "build records.jsonl"] {
+        for (command, scores) in
+            [("convert sample.bleve", Scores::All), ("build records.jsonl", Scores::OfWords)]
+        {
             session.zap(&format!("{command} -o old --force --format-version={version}"))?;
             let mut search = Command::new(&program);
             search.current_dir(&session.directory).args(["old", "queries.txt"]);
             let found = String::from_utf8(process::run(&mut search)?)?;
-            same_answers(&expected, &found)
+            same_answers(session, &expected, &found, scores)
                 .with_context(|| format!("Bleve {release}, {command}"))?;
         }
     }
@@ -84,8 +89,8 @@ fn old_releases(session: &Session) -> Result<()> {
 }
 
 /// Go finds the same in both, and so do we.
-fn same_index(session: &Session, theirs: &str, ours: &str) -> Result<()> {
-    same_answers(&go_search(session, theirs)?, &go_search(session, ours)?)
+fn same_index(session: &Session, theirs: &str, ours: &str, scores: Scores) -> Result<()> {
+    same_answers(session, &go_search(session, theirs)?, &go_search(session, ours)?, scores)
         .with_context(|| format!("Go searches {ours} unlike {theirs}"))?;
     let [expected, found] = [theirs, ours].map(|index| {
         session.zap(&format!("verify {index}"))?;
@@ -100,16 +105,34 @@ pub(super) fn go_search(session: &Session, index: &str) -> Result<String> {
     session.go(&format!("search -limit=1000 {index} queries.txt"))
 }
 
+/// Which scores must be equal.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Scores {
+    All,
+    /// A pattern or a range scores by the number of terms that it covers, and that includes the
+    /// terms of deleted documents. So these differ when only one index still holds those.
+    OfWords,
+}
+
 /// The same documents for each query, with the same scores but for rounding.
-pub(super) fn same_answers(expected: &str, found: &str) -> Result<()> {
+pub(super) fn same_answers(
+    session: &Session,
+    expected: &str,
+    found: &str,
+    compared: Scores,
+) -> Result<()> {
+    let queries = fs::read_to_string(session.directory.join("queries.txt"))?;
+    let queries: Vec<_> = queries.lines().collect();
     let (expected, found) = (scores(expected)?, scores(found)?);
     ensure!(expected.len() > 100, "the queries find too little to show much");
     ensure!(expected.keys().eq(found.keys()), "{} hits, not {}", found.len(), expected.len());
     for ((query, id), (expected, found)) in
         expected.keys().zip(expected.values().zip(found.values()))
     {
+        let query = queries[*query];
+        let is_compared = compared == Scores::All || !query.contains(['*', '~', '/', '<', '>']);
         let is_near = (expected - found).abs() < 1e-9;
-        ensure!(is_near, "query {}: {id} scores {found}, not {expected}", query + 1);
+        ensure!(is_near || !is_compared, "{query}: {id} scores {found}, not {expected}");
     }
     Ok(())
 }

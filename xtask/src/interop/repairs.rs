@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 
 use super::Session;
-use super::indexes::{copy_sample, go_search, same_answers, scores};
+use super::indexes::{Scores, copy_sample, go_search, same_answers, scores};
 use crate::accidents::{ACCIDENTS, Accident};
 use crate::workspace;
 
@@ -40,7 +40,7 @@ fn repair(session: &Session, accident: &Accident) -> Result<()> {
     let found = go_search(session, "repaired")?;
     ensure!(scores(&found)?.len() > 50, "Go finds next to nothing");
     if accident.documents == 84 && accident.name != "segment-hole" {
-        same_answers(&go_search(session, "sample.bleve")?, &found)?;
+        same_answers(session, &go_search(session, "sample.bleve")?, &found, Scores::OfWords)?;
     }
     let count = survives_merge(session)?;
     ensure!(count == accident.documents, "it has {count} documents");
