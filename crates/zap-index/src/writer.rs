@@ -28,7 +28,8 @@ pub struct IndexWriter {
 }
 
 impl IndexWriter {
-    /// Starts an index for `path` whose segments have `version`.
+    /// Starts an index for `path` whose segments have `version`. It will replace a file or an
+    /// index that is there, but any other directory with content is refused.
     pub fn create(path: impl AsRef<Path>, version: Version, mapping: &Mapping) -> Result<Self> {
         let internals = [(MAPPING_KEY.to_vec(), mapping.to_json())].into();
         Self::resembling(path.as_ref(), Meta::default(), Snapshot::new(version, internals))
@@ -36,6 +37,10 @@ impl IndexWriter {
 
     /// Starts an index with all that `snapshot` holds but its segments.
     pub(crate) fn resembling(path: &Path, meta: Meta, mut snapshot: Snapshot) -> Result<Self> {
+        let has_content = fs::read_dir(path).is_ok_and(|mut entries| entries.next().is_some());
+        if has_content {
+            Directory::existing(path)?;
+        }
         snapshot.segments.clear();
         let pending = PendingDir::create(path).map_err(|error| Error::io(error, path))?;
         let directory = Directory(pending.path().to_owned());
@@ -95,7 +100,7 @@ impl IndexWriter {
         }
     }
 
-    /// Writes the metadata, syncs everything, and puts the index in place of whatever is there.
+    /// Writes the metadata, syncs everything, and puts the index in its place.
     pub fn publish(self) -> Result<()> {
         let write = || {
             let mut root = PendingFile::create(self.directory.root())?;

@@ -194,3 +194,12 @@ fn every_damage_to_the_root_gives_a_result_or_an_error() {
         }
     }
 }
+
+#[test]
+fn only_an_index_is_replaced() {
+    let (scratch, path) = small("");
+    let create = |path| IndexWriter::create(path, Version::V17, &Mapping::default());
+    assert!(matches!(create(scratch.path()), Err(Error::NotAnIndex(_))));
+    create(&path).unwrap().publish().unwrap();
+    assert_eq!(Index::open(&path).unwrap().doc_count().unwrap(), 0);
+}

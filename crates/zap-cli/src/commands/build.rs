@@ -56,6 +56,9 @@ impl Build {
         let mapping = self.mapping.as_deref().map(input::read_mapping).transpose()?;
         let mapping = mapping.unwrap_or_default();
         let mapper = self.mapper(&mapping)?;
+        // Started first, so that a place where we cannot write is found before the work is done.
+        let create = || IndexWriter::create(output, self.format_version, &mapping);
+        let index = (!names_segment(output)).then(create).transpose()?;
         let input = self.input.open(Purpose {
             mapping: &mapping,
             mapping_file: self.mapping.as_deref(),
@@ -71,12 +74,12 @@ impl Build {
             .temp_dir(directory_of(output))
             .on_progress(progress.observer("Writing"));
         let added = self.add_records(&input, &mut builder, &mapper, &progress)?;
-        let written = if names_segment(output) {
-            builder.write_to_path(output)?
-        } else {
-            let mut index = IndexWriter::create(output, self.format_version, &mapping)?;
-            let written = index.write_segment(|path| builder.write_to_path(path))?;
-            index.publish().map(|()| written)?
+        let written = match index {
+            None => builder.write_to_path(output)?,
+            Some(mut index) => {
+                let written = index.write_segment(|path| builder.write_to_path(path))?;
+                index.publish().map(|()| written)?
+            }
         };
         progress.finish();
 

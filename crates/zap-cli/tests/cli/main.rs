@@ -5,8 +5,9 @@ mod input;
 #[path = "../../../../xtask/src/accidents.rs"]
 mod accidents;
 mod indexes;
+mod input;
 mod merge;
-mod search;
 mod repair;
+mod search;
 mod segments;
 mod support;

@@ -81,4 +81,19 @@ mod limits {
         assert_has(&String::from_utf8_lossy(&output.stderr), "all.zap: File too large");
         assert_eq!((output.status.code(), scratch.names()), (Some(2), before));
     }
+
+    #[test]
+    fn ctrl_c_leaves_nothing() {
+        let scratch = Scratch::new();
+        let mut command = scratch.command(ZAP);
+        command.args(["build", "-", "-o", "index"]).stdin(std::process::Stdio::piped());
+        let mut child = command.spawn().unwrap();
+        // It waits for input, with its output begun.
+        let _input = child.stdin.take();
+        while scratch.names().is_empty() && child.try_wait().unwrap().is_none() {
+            std::thread::yield_now();
+        }
+        shell(&scratch, &format!("kill -INT {}", child.id()));
+        assert_eq!((child.wait().unwrap().code(), scratch.names()), (Some(130), Vec::new()));
+    }
 }

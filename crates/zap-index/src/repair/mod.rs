@@ -50,7 +50,7 @@ impl IndexRepair {
         Self { mapping: Some(mapping), ..self }
     }
 
-    /// Writes the copy to `output`, replacing whatever is there, whole or not at all.
+    /// Writes the copy to `output`, replacing any index there, whole or not at all.
     pub fn write_to_path(&self, output: impl AsRef<Path>) -> Result<RepairedIndex> {
         let (directory, output) = (Directory::existing(&self.path)?, output.as_ref());
         let mut notes = Vec::new();

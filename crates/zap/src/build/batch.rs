@@ -13,6 +13,8 @@ use crate::{Document, Error, Loss, Result};
 
 /// Keeps every count within a run inside 32 bits, and a record inside one Snappy block.
 const MAX_DOCUMENT_SIZE: usize = 2 << 30;
+/// Building a dictionary takes some forty bytes for each byte of its longest term.
+const MAX_TERM_LEN: usize = 16 << 20;
 const MAX_NESTING: usize = 256;
 
 /// Takes the documents of one item of [`SegmentBuilder::add_batches`](crate::SegmentBuilder::add_batches).
@@ -72,6 +74,12 @@ fn check(document: &Document, version: Version, depth: usize, extent: &mut Exten
     extent.size += document.size() + 1;
     if extent.size > MAX_DOCUMENT_SIZE {
         return Err(Error::Invalid("a document with its tokens may take at most 2 GiB"));
+    }
+    if document.size() > MAX_TERM_LEN {
+        let terms = document.values().flat_map(|value| value.tokens()).map(|token| token.term);
+        if terms.chain([document.id()]).any(|term| term.len() > MAX_TERM_LEN) {
+            return Err(Error::Invalid("a term or an id may have at most 16 MiB"));
+        }
     }
     for name in names(document) {
         extent.names += 1;

@@ -95,3 +95,10 @@ fn the_first_failing_item_ends_a_parallel_add() {
     assert!(matches!(builder.add_batches(0.., fill, Ok), Err(Error::TooManyFields(5))));
     assert_eq!(build_with(builder, []).doc_count(), 5);
 }
+
+#[test]
+fn a_term_past_the_limit_is_refused() {
+    let document = text_document("a", "body", &"x".repeat((16 << 20) + 1));
+    let error = SegmentBuilder::new(Version::V17).add(&document).unwrap_err();
+    assert_eq!(error.to_string(), "a term or an id may have at most 16 MiB");
+}
