@@ -5,7 +5,6 @@ use std::io::Write;
 use std::num::NonZeroU32;
 use std::path::Path;
 
-use zap::footer::SectionType;
 use zap::postings::Locations;
 use zap::{
     DecodeError, DocNum, Error, FieldId, Format, Hit, Location, Loss, Norm, Result, Segment,
@@ -115,7 +114,7 @@ pub fn rewrite(segment: &BoltSegment, allowed: Loss, out: impl Write) -> Result<
 pub fn from_zap(segment: &Segment, allowed: Loss, out: impl Write) -> Result<Loss> {
     blaming(segment.path(), || {
         segment.check_crc()?;
-        let lost = only_in_zap(segment)?;
+        let lost = segment.only_in_zap()?;
         if !allowed.contains(lost) {
             let detail = "a bolt segment has no place for them".to_owned();
             return Err(Error::WouldLose { loss: lost - allowed, detail });
@@ -131,26 +130,6 @@ pub fn from_zap(segment: &Segment, allowed: Loss, out: impl Write) -> Result<Los
         }
         Ok(lost | writer.finish(out)?)
     })
-}
-
-fn only_in_zap(segment: &Segment) -> Result<Loss> {
-    let mut lost = Loss::empty();
-    lost.set(Loss::NESTED, !segment.nesting()?.is_empty());
-    for field in segment.fields() {
-        if let Some(mut column) = field.doc_values()?
-            && column.next()?.is_some()
-        {
-            lost |= Loss::DOC_VALUES;
-        }
-        if field.thesaurus()?.is_some() {
-            lost |= Loss::SYNONYMS;
-        }
-        for section in field.raw_sections()? {
-            let is_vectors = section.section_type == SectionType::VECTORS;
-            lost |= if is_vectors { Loss::VECTORS } else { Loss::UNKNOWN_SECTIONS };
-        }
-    }
-    Ok(lost)
 }
 
 /// Returns each document's new number. Nested documents get none.

@@ -39,7 +39,9 @@ fn main() {
         bencher.iter(|| Fraction::new(&index, &documents).unwrap())
     });
     group.bench_function("token", |bencher| {
-        bencher.iter(|| fraction.lids_of(b"user", b"u12345").unwrap())
+        // Each is in another block than the one before.
+        let mut users = [b"u01234", b"u12345"].into_iter().cycle();
+        bencher.iter(|| fraction.lids_of(b"user", users.next().unwrap()).unwrap())
     });
     group.bench_function("id", |bencher| {
         bencher.iter(|| fraction.documents().find(id(54_321)).unwrap())

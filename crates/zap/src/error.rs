@@ -106,10 +106,15 @@ bitflags::bitflags! {
         const UNKNOWN_SECTIONS = 1 << 3;
         /// Before version 15, locations beyond a hit's frequency; from 15, the last digits of a
         /// norm that stands for no token count; in a bolt segment, the locations of a term whose
-        /// hits do not each have one for every occurrence.
+        /// hits do not each have one for every occurrence; in a seq-db fraction, all frequencies,
+        /// norms and locations.
         const HIT_DETAILS = 1 << 4;
         /// Doc values, which only ZAP has.
         const DOC_VALUES = 1 << 5;
+        /// In M3's files, which have no index, the terms that are not just the stored values.
+        const TERMS = 1 << 6;
+        /// The types and array positions of stored values, where these become text or JSON.
+        const VALUE_DETAILS = 1 << 7;
     }
 }
 
@@ -121,6 +126,8 @@ impl fmt::Display for Loss {
             Self::VECTORS => "vectors",
             Self::UNKNOWN_SECTIONS => "unknown sections",
             Self::DOC_VALUES => "doc values",
+            Self::TERMS => "terms",
+            Self::VALUE_DETAILS => "details of stored values",
             _ => "details of hits",
         });
         f.write_str(&names.collect::<Vec<_>>().join(", "))

@@ -49,7 +49,6 @@ impl Inputs {
             match Source::open(path)? {
                 Source::Segment(segment) => combine.add_segment(&segment),
                 Source::Index(index) => combine.add_index(&index)?,
-                #[allow(unreachable_patterns)]
                 _ => bail!(
                     "{}: make a segment of this first, with `zap convert --to zap`",
                     path.display()

@@ -19,7 +19,7 @@ pub(super) fn parse_version(text: &str) -> Result<Version> {
 /// A kind of content that `--drop` can name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(super) enum Droppable {
-    /// Nested documents, before version 17
+    /// Nested documents, before version 17 and in bolt and M3; in seq-db, their depth
     Nested,
     /// Thesauri, before version 16
     Synonyms,
@@ -27,19 +27,27 @@ pub(super) enum Droppable {
     Vectors,
     /// Sections of types that this release does not know
     UnknownSections,
-    /// Locations beyond a hit's frequency, before version 15; the last digits of unusual norms, from 15; in bolt, locations that do not match frequencies
+    /// Locations beyond a hit's frequency, before version 15; the last digits of unusual norms, from 15; in bolt, locations that do not match frequencies; in seq-db, frequencies, norms and locations
     HitDetails,
     /// Doc values, which only ZAP has
     DocValues,
+    /// In M3, the terms that are not just the stored values
+    Terms,
+    /// In M3, the types and array positions of stored values; in seq-db, types that JSON lacks
+    ValueDetails,
+    /// All of these
+    All,
 }
 
-const LOSSES: [(Droppable, Loss); 6] = [
+const LOSSES: [(Droppable, Loss); 8] = [
     (Droppable::Nested, Loss::NESTED),
     (Droppable::Synonyms, Loss::SYNONYMS),
     (Droppable::Vectors, Loss::VECTORS),
     (Droppable::UnknownSections, Loss::UNKNOWN_SECTIONS),
     (Droppable::HitDetails, Loss::HIT_DETAILS),
     (Droppable::DocValues, Loss::DOC_VALUES),
+    (Droppable::Terms, Loss::TERMS),
+    (Droppable::ValueDetails, Loss::VALUE_DETAILS),
 ];
 
 /// How content is rewritten.
@@ -56,7 +64,8 @@ pub(super) struct Rewriting {
 
 impl Rewriting {
     pub(super) fn allowed(&self) -> Loss {
-        LOSSES.iter().filter(|(kind, _)| self.drop.contains(kind)).map(|(_, loss)| *loss).collect()
+        let is_named = |kind| self.drop.contains(kind) || self.drop.contains(&Droppable::All);
+        LOSSES.iter().filter(|(kind, _)| is_named(kind)).map(|(_, loss)| *loss).collect()
     }
 
     pub(super) fn configure(&self, merge: zap::Merge, progress: &Progress) -> zap::Merge {
@@ -71,10 +80,14 @@ impl Rewriting {
         let written = merge.losses().and_then(|lost| Ok((lost, merge.write_to_path(output)?)));
         progress.finish();
         let (lost, renumbering) = written.map_err(advise)?;
-        if !lost.is_empty() {
-            terminal::warn(format_args!("dropped: {lost}"));
-        }
+        report_lost(lost);
         Ok(renumbering)
+    }
+}
+
+pub(super) fn report_lost(lost: Loss) {
+    if !lost.is_empty() {
+        terminal::warn(format_args!("dropped: {lost}"));
     }
 }
 

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use serde_json::{Value, json};
 use zap::{Fault, Finding, Report, ValueType};
+use zap_convert::Input;
 
 use super::Answer;
 use crate::source::Source;
@@ -94,18 +95,11 @@ fn check(path: &Path, settings: &zap::Verify) -> Result<Report> {
         return Ok(zap_index::verify(path, settings)?);
     }
     match Source::open(path) {
+        Ok(Source::Index(_)) => Ok(zap_index::verify(path, settings)?),
         Ok(Source::Segment(segment)) => Ok(settings.segment(&segment)),
-        Ok(Source::Bolt(segment)) => {
-            let errors = match settings.is_quick() {
-                true => segment.container()?.check(),
-                false => segment.check(),
-            };
-            Ok(errors
-                .iter()
-                .map(|error| Finding::decoding(Fault::Structure, error).in_file(path))
-                .collect())
-        }
-        Ok(_) => unreachable!(),
+        Ok(Source::Bolt(segment)) => Ok(Input::Bolt(&segment).verify(settings)),
+        Ok(Source::M3(files)) => Ok(Input::M3(&files).verify(settings)),
+        Ok(Source::SeqDb(files)) => Ok(Input::SeqDb(&files).verify(settings)),
         Err(error) => match error.downcast_ref().filter(|it| is_damage(it, path)) {
             Some(damage) => Ok([Finding::opening(damage)].into_iter().collect()),
             None => Err(error),

@@ -3,13 +3,17 @@
 mod bolt;
 mod index;
 mod info;
+mod m3;
+mod pairs;
 mod segment;
+mod seqdb;
 mod terms;
 
 use std::io::Write;
 use std::path::Path;
 
 use anyhow::Result;
+use zap_bolt_segment::BoltSegment;
 
 pub(crate) use self::index::open_index;
 pub(crate) use self::info::{FieldInfo, Info};
@@ -20,7 +24,9 @@ pub(crate) use self::terms::TermFilter;
 pub(crate) enum Source {
     Segment(zap::Segment),
     Index(Box<zap_index::Index>),
-    Bolt(zap_bolt_segment::BoltSegment),
+    Bolt(BoltSegment),
+    M3(zap_convert::m3::Files),
+    SeqDb(zap_convert::seqdb::Files),
 }
 
 impl Source {
@@ -29,11 +35,13 @@ impl Source {
         if path.is_dir() {
             return Ok(Self::Index(Box::new(open_index(path)?)));
         }
+        if let Some(pair) = pairs::open(path)? {
+            return Ok(pair);
+        }
         match zap::Segment::open(path) {
-            Err(_) if bolt::is_bolt(path) => {
-                Ok(Self::Bolt(zap_bolt_segment::BoltSegment::open(path)?))
-            }
-            opened => Ok(Self::Segment(opened?)),
+            Ok(segment) => Ok(Self::Segment(segment)),
+            Err(_) if bolt::is_bolt(path) => Ok(Self::Bolt(BoltSegment::open(path)?)),
+            Err(error) => pairs::open_damaged(path, error),
         }
     }
 
@@ -42,6 +50,8 @@ impl Source {
             Self::Segment(segment) => segment,
             Self::Index(index) => &**index,
             Self::Bolt(segment) => segment,
+            Self::M3(files) => files,
+            Self::SeqDb(files) => files,
         }
     }
 }
@@ -64,6 +74,11 @@ pub(crate) trait Contents {
     fn dump(&self, out: &mut dyn Write) -> Result<()>;
 }
 
+/// A string, or `{"hex":"00ff"}` for bytes that are not UTF-8.
+fn bytes_to_json(bytes: &[u8]) -> serde_json::Value {
+    zap_analysis::values::to_json(zap::ValueType::TEXT, bytes)
+}
+
 /// Runs `read` on what `path` holds, and makes sure that any error names the file.
 pub(crate) fn read<T>(path: &Path, read: impl FnOnce(&dyn Contents) -> Result<T>) -> Result<T> {
     read(Source::open(path)?.contents()).map_err(|error| name_file(error, path))
@@ -73,7 +88,7 @@ pub(crate) fn read<T>(path: &Path, read: impl FnOnce(&dyn Contents) -> Result<T>
 pub(crate) fn name_file(error: anyhow::Error, path: &Path) -> anyhow::Error {
     match error.downcast_ref() {
         Some(zap::Error::InFile { .. }) => error,
-        _ if error.is::<zap_index::Error>() => error,
+        _ if error.is::<zap_index::Error>() || error.is::<zap_convert::Error>() => error,
         Some(zap::Error::Io(_)) => error.context("standard output"),
         _ if error.is::<std::io::Error>() => error.context("standard output"),
         _ => error.context(path.display().to_string()),

@@ -12,7 +12,6 @@ pub(crate) enum TermFilter {
 
 impl TermFilter {
     /// For formats whose terms are not in an FST.
-    #[allow(dead_code)]
     pub(crate) fn matches(&self, term: &[u8]) -> bool {
         match self {
             Self::Prefix(prefix) => term.starts_with(prefix),

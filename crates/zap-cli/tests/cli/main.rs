@@ -6,6 +6,7 @@ mod input;
 mod accidents;
 mod indexes;
 mod input;
+mod formats;
 mod merge;
 mod repair;
 mod search;

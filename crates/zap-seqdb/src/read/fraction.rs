@@ -2,12 +2,13 @@
 
 use std::borrow::Cow;
 use std::fmt;
-use std::sync::OnceLock;
+use std::sync::{Arc, Mutex, OnceLock};
 
 use zap_codec::{Cursor, DecodeError, Problem};
 
 use super::registry::Registry;
 use super::table::Table;
+use super::tokens::TokenBlock;
 use crate::block::{ENTRY_LEN, HEADER_LEN};
 use crate::encoding::{read_deltas, same};
 use crate::info::MAGIC;
@@ -26,6 +27,7 @@ pub struct Fraction<'a> {
     pub(crate) id_count: u32,
     info: Info,
     table: OnceLock<Result<Table, Error>>,
+    pub(crate) last_tokens: Mutex<Option<Arc<TokenBlock>>>,
 }
 
 impl<'a> Fraction<'a> {
@@ -42,8 +44,16 @@ impl<'a> Fraction<'a> {
         let (id_count, document_blocks) = registry.decode(&registry.positions, |content| {
             read_positions(content, registry.ids.len(), documents.len())
         })?;
-        let table = OnceLock::new();
-        Ok(Self { registry, documents_file: documents, document_blocks, id_count, info, table })
+        let (table, last_tokens) = Default::default();
+        Ok(Self {
+            registry,
+            documents_file: documents,
+            document_blocks,
+            id_count,
+            info,
+            table,
+            last_tokens,
+        })
     }
 
     /// What the fraction says of itself. Only [`check`](Self::check) compares it with the content.

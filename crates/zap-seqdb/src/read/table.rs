@@ -13,6 +13,7 @@ use crate::{BlockKind, Error};
 pub struct Field {
     name: Box<[u8]>,
     token_count: u32,
+    lid_space: u64,
     pub(crate) least_token: Box<[u8]>,
     pub(crate) runs: Range<usize>,
 }
@@ -26,6 +27,11 @@ impl Field {
     /// The number of its tokens.
     pub fn token_count(&self) -> u32 {
         self.token_count
+    }
+
+    /// The bytes that its blocks of LIDs take in the file.
+    pub fn lid_space(&self) -> u64 {
+        self.lid_space
     }
 }
 
@@ -58,7 +64,7 @@ impl Table {
                 .map_err(|problem| block.error(problem))?;
             registry.decode(block, |content| {
                 while !content.is_empty() {
-                    table.read_field(content, registry.tokens.len())?;
+                    table.read_field(content, registry)?;
                 }
                 Ok(())
             })?;
@@ -75,7 +81,7 @@ impl Table {
     fn read_field(
         &mut self,
         content: &mut Cursor<'_>,
-        block_count: usize,
+        registry: &Registry<'_>,
     ) -> Result<(), DecodeError> {
         let start = *content;
         let (name, run_count) = (read_string(content)?, content.u32_le()?);
@@ -84,10 +90,14 @@ impl Table {
         let (first_run, tokens_before) = (self.runs.len(), self.token_count);
         let mut least_token = None;
         for _ in 0..run_count {
-            let least = self.read_run(content, block_count)?;
+            let least = self.read_run(content, registry.tokens.len())?;
             least_token.get_or_insert(least);
         }
+        let blocks_up_to = |tid| registry.lids.partition_point(|block| block.last_tid() <= tid);
+        let lid_blocks =
+            &registry.lids[blocks_up_to(tokens_before)..blocks_up_to(self.token_count)];
         self.fields.push(Field {
+            lid_space: lid_blocks.iter().map(|block| u64::from(block.stored_len)).sum(),
             name: name.into(),
             token_count: self.token_count - tokens_before,
             least_token: least_token.unwrap_or_default().into(),

@@ -1,8 +1,8 @@
 //! Walking tokens in order, one block at a time.
 
-use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;
+use std::sync::{Arc, PoisonError};
 
 use zap_codec::{Cursor, DecodeError, Problem};
 
@@ -21,7 +21,7 @@ pub struct Tokens<'a> {
     /// The run being walked, and its remaining tokens as indexes into `block`.
     run: usize,
     remaining: Range<usize>,
-    block: Option<TokenBlock<'a>>,
+    block: Option<Arc<TokenBlock>>,
     lids: LidReader<'a>,
 }
 
@@ -59,7 +59,7 @@ impl<'a> Tokens<'a> {
         let (table, run) = (self.table, &self.table.runs[index]);
         let block = match self.block.take() {
             Some(block) if block.number == run.block => block,
-            _ => TokenBlock::read(self.fraction, table, run.block).inspect_err(|_| {
+            _ => TokenBlock::get(self.fraction, table, run.block).inspect_err(|_| {
                 self.runs.start = table.runs.partition_point(|other| other.block <= run.block);
             })?,
         };
@@ -118,16 +118,26 @@ impl fmt::Debug for Token<'_, '_> {
 type Span = Range<u32>;
 
 /// A block whose tokens are in order and are those that the table says.
-struct TokenBlock<'a> {
+pub(crate) struct TokenBlock {
     number: usize,
-    content: Cow<'a, [u8]>,
+    content: Vec<u8>,
     spans: Vec<Span>,
 }
 
-impl<'a> TokenBlock<'a> {
-    fn read(fraction: &Fraction<'a>, table: &Table, number: usize) -> Result<Self, Error> {
+impl TokenBlock {
+    /// Small fields share a block, so the fraction keeps the last one for the next walk.
+    fn get(fraction: &Fraction<'_>, table: &Table, number: usize) -> Result<Arc<Self>, Error> {
+        let kept = || fraction.last_tokens.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(block) = kept().clone().filter(|block| block.number == number) {
+            return Ok(block);
+        }
+        let block = Arc::new(Self::read(fraction, table, number)?);
+        Ok(kept().insert(block).clone())
+    }
+
+    fn read(fraction: &Fraction<'_>, table: &Table, number: usize) -> Result<Self, Error> {
         let block = &fraction.registry.tokens[number];
-        let content = fraction.registry.content(block)?;
+        let content = fraction.registry.content(block)?.into_owned();
         let runs_before = |number| table.runs.partition_point(|run| run.block < number);
         let mut cursor = Cursor::new(&content, BlockKind::Tokens.section());
         let mut spans = Vec::new();

@@ -51,6 +51,29 @@ impl PendingFile {
         drop(self.file);
         self.name.publish(|from, to| fs::rename(from, to))
     }
+
+    /// Publishes this file with a `companion` in the same directory that it is useless without.
+    ///
+    /// The old file goes first and this one comes last, so that even after a crash it never stands
+    /// beside the wrong companion.
+    pub fn publish_with(self, companion: Self) -> io::Result<()> {
+        self.file.sync_all()?;
+        companion.file.sync_all()?;
+        drop((self.file, companion.file));
+        let Temporary { path, target } = &companion.name;
+        self.name.publish(|from, to| {
+            if target.is_dir() {
+                return Err(io::ErrorKind::IsADirectory.into());
+            }
+            if fs::symlink_metadata(to).is_ok() {
+                fs::remove_file(to)?;
+                sync_directory(parent(to))?;
+            }
+            fs::rename(path, target)?;
+            let renamed = sync_directory(parent(to)).and_then(|()| fs::rename(from, to));
+            renamed.inspect_err(|_| remove(target))
+        })
+    }
 }
 
 impl Write for PendingFile {

@@ -3,7 +3,7 @@
 use zap_codec::{Cursor, DecodeError, Section};
 use zap_footer::{SectionType, Version};
 
-use crate::Field;
+use crate::{Field, Loss, Segment};
 
 /// A section that this crate does not decode: a vector index, or one of an unknown type.
 #[derive(Clone, Copy, Debug)]
@@ -37,6 +37,29 @@ impl FieldSpace {
     /// All parts together.
     pub fn total(&self) -> u64 {
         self.postings + self.dictionary + self.doc_values + self.synonyms + self.vectors
+    }
+}
+
+impl Segment {
+    /// The kinds of content that it has beyond stored values and postings.
+    pub fn only_in_zap(&self) -> Result<Loss, DecodeError> {
+        let mut lost = Loss::empty();
+        lost.set(Loss::NESTED, !self.nesting()?.is_empty());
+        for field in self.fields() {
+            if let Some(mut column) = field.doc_values()?
+                && column.next()?.is_some()
+            {
+                lost |= Loss::DOC_VALUES;
+            }
+            if field.thesaurus()?.is_some() {
+                lost |= Loss::SYNONYMS;
+            }
+            for section in field.raw_sections()? {
+                let is_vectors = section.section_type == SectionType::VECTORS;
+                lost |= if is_vectors { Loss::VECTORS } else { Loss::UNKNOWN_SECTIONS };
+            }
+        }
+        Ok(lost)
     }
 }
 
