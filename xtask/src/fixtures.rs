@@ -29,7 +29,9 @@ pub(crate) fn run(options: &Options) -> Result<()> {
         write_go_segments(&go)?;
         bolt::write_go_fixture(&go)?;
     }
-    write_golden_segments(&Zap::compile()?)?;
+    let zap = Zap::compile()?;
+    write_golden_segments(&zap)?;
+    write_golden_pairs(&zap)?;
     bolt::write_golden_segments()
 }
 
@@ -47,6 +49,16 @@ fn write_golden_segments(zap: &Zap) -> Result<()> {
         zap.build(&testdata("input/tiny.jsonl"), version, &path("tiny"))?;
         let (documents, format) = features(version)?;
         fs::write(path("features"), description::build(&documents, format)?)?;
+    }
+    Ok(())
+}
+
+/// The golden M3 files and fraction, which are conversions of a golden segment.
+fn write_golden_pairs(zap: &Zap) -> Result<()> {
+    for (format, name) in [("m3", "docs.data"), ("seqdb", "fraction.index")] {
+        let directory = testdata(&format!("{format}/golden"));
+        workspace::make_empty(&directory)?;
+        zap.convert_lossily(&testdata("golden/features-v17.zap"), &directory.join(name))?;
     }
     Ok(())
 }

@@ -160,6 +160,12 @@ impl Zap {
         Ok(start.elapsed())
     }
 
+    /// Writes all that fits of `segment` in the format that the name of `out` implies.
+    pub(crate) fn convert_lossily(&self, segment: &Path, out: &Path) -> Result<()> {
+        let mut command = Command::new(&self.0);
+        process::run(command.args(["convert", "--drop=all", "-o"]).arg(out).arg(segment)).map(drop)
+    }
+
     /// Writes `segment` again in `version`.
     pub(crate) fn convert(&self, segment: &Path, version: Version, out: &Path) -> Result<()> {
         self.write("convert", segment, version, out)

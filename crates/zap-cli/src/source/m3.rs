@@ -65,7 +65,7 @@ impl Contents for Files {
     /// M3 indexes each value whole, so the values are the terms.
     fn terms(&self, field: &str, filter: &TermFilter, sink: TermSink<'_>) -> Result<()> {
         // Each value's number of documents, and the last one counted.
-        let (mut names, mut counts) = (BTreeMap::new(), BTreeMap::<_, (u64, _)>::new());
+        let (mut names, mut counts) = (BTreeMap::new(), BTreeMap::<_, (u64, Option<_>)>::new());
         for document in self.walk()? {
             let document = document?;
             for (name, value) in document.fields() {
