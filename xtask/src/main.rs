@@ -9,6 +9,7 @@ mod description;
 mod dumps;
 mod fixtures;
 mod interop;
+mod package;
 mod process;
 mod programs;
 mod random;
@@ -28,6 +29,8 @@ enum Chore {
     GenFixtures(fixtures::Options),
     /// Check that we and Go Bleve read, build and merge alike. Needs Go.
     Interop(interop::Options),
+    /// Check that the crates can be packaged, installed and depended on from elsewhere.
+    Package(package::Options),
 }
 
 fn main() -> anyhow::Result<()> {
@@ -36,5 +39,6 @@ fn main() -> anyhow::Result<()> {
         Chore::BenchRead(reading) => reading.run(),
         Chore::GenFixtures(options) => fixtures::run(&options),
         Chore::Interop(options) => interop::run(&options),
+        Chore::Package(options) => package::run(&options),
     }
 }

@@ -25,6 +25,7 @@ fn main() -> ExitCode {
     // Without the handler an interrupt leaves only a hidden temporary file, so failure is no error.
     ctrlc::set_handler(|| {
         zap::fs::discard_pending();
+        terminal::clear_progress();
         process::exit(INTERRUPTED);
     })
     .ok();

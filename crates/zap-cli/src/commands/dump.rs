@@ -20,7 +20,7 @@ pub(super) struct Dump {
 impl Dump {
     pub(super) fn run(self) -> Result<()> {
         let mut out = terminal::data_out();
-        source::read(&self.path, |contents| contents.dump(&mut out))?;
+        terminal::while_printing(|| source::read(&self.path, |contents| contents.dump(&mut out)))?;
         Ok(out.flush()?)
     }
 }

@@ -20,7 +20,9 @@ pub(super) struct Export {
 impl Export {
     pub(super) fn run(self) -> Result<()> {
         let mut out = terminal::data_out();
-        source::read(&self.path, |contents| contents.export(&mut out))?;
+        terminal::while_printing(|| {
+            source::read(&self.path, |contents| contents.export(&mut out))
+        })?;
         Ok(out.flush()?)
     }
 }

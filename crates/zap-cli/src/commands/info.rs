@@ -3,17 +3,18 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use anstyle::{AnsiColor, Style};
+use anstyle::AnsiColor;
 use anyhow::Result;
 use indicatif::HumanCount;
 use serde_json::Value;
 
 use crate::source::{self, FieldInfo, Info};
-use crate::terminal::{self, Escaped, FAINT, HEADING};
+use crate::terminal::Align::{Left, Right};
+use crate::terminal::{self, Escaped, FAINT, HEADING, Table};
 
 /// Show format, version, documents, fields, and where the bytes go
 #[derive(Debug, clap::Args)]
-#[command(after_help = "Example:\n  zap info books.zap")]
+#[command(after_help = "Example:\n  zap info books.bleve")]
 pub(super) struct ShowInfo {
     /// A segment, an index, or a file of another supported format
     path: PathBuf,
@@ -23,16 +24,18 @@ pub(super) struct ShowInfo {
     json: bool,
 }
 
-const BAR_WIDTH: u64 = 24;
-const MAX_NAME_WIDTH: usize = 32;
-const COLOURS: [AnsiColor; 6] = [
-    AnsiColor::Blue,
-    AnsiColor::Green,
-    AnsiColor::Yellow,
-    AnsiColor::Magenta,
-    AnsiColor::Cyan,
-    AnsiColor::Red,
+const BAR_WIDTH: usize = 24;
+/// Sections differ in texture as well as colour, for those who see no colour.
+const INKS: [(AnsiColor, &str); 6] = [
+    (AnsiColor::Blue, "▚"),
+    (AnsiColor::Green, "█"),
+    (AnsiColor::Yellow, "▒"),
+    (AnsiColor::Magenta, "░"),
+    (AnsiColor::Cyan, "▓"),
+    (AnsiColor::Red, "▄"),
 ];
+/// These are shown by their first letters, and others in words.
+const USUAL_OPTIONS: [&str; 4] = ["indexed", "stored", "term_vectors", "doc_values"];
 
 impl ShowInfo {
     pub(super) fn run(self) -> Result<()> {
@@ -45,8 +48,15 @@ impl ShowInfo {
         let path = self.path.as_os_str().to_string_lossy();
         writeln!(out, "{HEADING}{}{HEADING:#}: {}{version}", Escaped::message(&path), info.title)?;
         write_facts(&mut out, &info)?;
-        write_sections(&mut out, &info)?;
-        write_fields(&mut out, &info)?;
+        section_table(&info).write(&mut out)?;
+        field_table(&info).write(&mut out)?;
+        if info.fields.iter().any(|field| field.options.is_some()) {
+            let legend = USUAL_OPTIONS.map(|option| format!("{} {}", &option[..1], words(option)));
+            writeln!(out, "{FAINT}Options: {}{FAINT:#}", legend.join(", "))?;
+        }
+        for (name, items) in info.details.iter().filter(|(_, value)| is_table(value)) {
+            detail_table(name, items).write(&mut out)?;
+        }
         Ok(out.flush()?)
     }
 }
@@ -54,115 +64,117 @@ impl ShowInfo {
 fn write_facts(out: &mut impl Write, info: &Info) -> io::Result<()> {
     let common =
         [("size", terminal::size(info.bytes).into()), ("documents", info.documents.into())];
-    let facts = || common.iter().chain(&info.details);
+    let facts = || common.iter().chain(&info.details).filter(|(_, value)| !is_table(value));
     let width = facts().map(|fact| fact.0.len()).max().unwrap_or(0);
     for (name, value) in facts() {
-        let items = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
-        let mut label = name.replace('_', " ");
-        for item in items {
-            writeln!(
-                out,
-                "  {:width$}  {}",
-                std::mem::take(&mut label),
-                Escaped::message(&describe(name, item))
-            )?;
+        let mut label = words(name);
+        for item in value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice) {
+            writeln!(out, "  {:width$}  {}", std::mem::take(&mut label), describe(name, item))?;
         }
     }
     Ok(())
+}
+
+fn is_table(value: &Value) -> bool {
+    value[0].is_object()
+}
+
+/// A row for each of `items`, which are objects. What names them comes before their numbers.
+fn detail_table(name: &str, items: &Value) -> Table {
+    let mut columns: Vec<_> = items[0].as_object().into_iter().flatten().collect();
+    columns.sort_by_key(|(_, value)| value.is_number());
+    let align = |value: &Value| if value.is_number() { Right } else { Left };
+    let headings = columns.iter().enumerate().map(|(index, (key, value))| match index {
+        0 => (format!("{}: {}", words(name), words(key)), align(value)),
+        _ => (words(key), align(value)),
+    });
+    let mut table = Table::new(headings);
+    for item in items.as_array().into_iter().flatten() {
+        table.push(columns.iter().map(|(key, _)| describe(key, &item[key])));
+    }
+    table
 }
 
 fn describe(name: &str, value: &Value) -> String {
-    match value {
-        Value::String(text) => text.clone(),
-        Value::Number(number) => match number.as_u64() {
-            Some(bytes) if name.ends_with("bytes") => terminal::size(bytes),
-            Some(count) if name.ends_with("documents") => HumanCount(count).to_string(),
-            _ => number.to_string(),
-        },
-        Value::Object(facts) => {
-            let facts = facts.iter().map(|(name, value)| {
-                format!("{} {}", name.replace('_', " "), describe(name, value))
-            });
-            facts.collect::<Vec<_>>().join(", ")
-        }
-        other => other.to_string(),
+    match (value, value.as_u64()) {
+        (_, Some(bytes)) if name.ends_with("bytes") => terminal::size(bytes),
+        (_, Some(count)) if name.ends_with("documents") => HumanCount(count).to_string(),
+        (Value::String(text), _) => Escaped::message(text).to_string(),
+        (other, _) => Escaped::message(&other.to_string()).to_string(),
     }
 }
 
-fn write_sections(out: &mut impl Write, info: &Info) -> io::Result<()> {
-    let width = info.sections.iter().map(|section| section.0.len()).max().unwrap_or(0).max(7);
-    if !info.sections.is_empty() {
-        writeln!(
-            out,
-            "\n{HEADING}{:width$}  {:>10}  {:>6}{HEADING:#}",
-            "section", "size", "share"
-        )?;
+fn section_table(info: &Info) -> Table {
+    let mut table = Table::new([("section", Left), ("size", Right), ("share", Right), ("", Left)]);
+    let largest = info.sections.iter().map(|section| section.1).max().unwrap_or(0);
+    for &(name, bytes) in &info.sections {
+        let bar = bar(&[(name, bytes)], largest, info);
+        table.push([words(name), terminal::size(bytes), share(bytes, info), bar]);
     }
-    for section in &info.sections {
-        let (name, size) = (section.0.replace('_', " "), terminal::size(section.1));
-        let line = format!(
-            "{name:width$}  {size:>10}  {}  {}",
-            share(section.1, info),
-            bar(&[*section], info).0
-        );
-        writeln!(out, "{}", line.trim_end())?;
-    }
-    Ok(())
+    table
 }
 
-fn write_fields(out: &mut impl Write, info: &Info) -> io::Result<()> {
-    let name = |field: &FieldInfo| {
-        if field.name.is_empty() { "\"\"".into() } else { Escaped::new(&field.name).to_string() }
-    };
-    let Some(width) = info.fields.iter().map(|field| name(field).chars().count()).max() else {
-        return Ok(());
-    };
-    let width = width.clamp(5, MAX_NAME_WIDTH);
-    let widest_bar =
-        info.fields.iter().map(|field| bar(&field.sections, info).1).max().unwrap_or(0);
-    writeln!(
-        out,
-        "\n{HEADING}{:width$}  {:>11}  {:>10}  {:>6}{HEADING:#}",
-        "field", "terms", "size", "share"
-    )?;
+fn field_table(info: &Info) -> Table {
+    let mut table = Table::new([
+        ("field", Left),
+        ("terms", Right),
+        ("size", Right),
+        ("share", Right),
+        ("", Left),
+        ("", Left),
+    ]);
+    let largest = info.fields.iter().map(|field| field.bytes).max().unwrap_or(0);
     for field in &info.fields {
-        let (terms, size) = (HumanCount(field.terms).to_string(), terminal::size(field.bytes));
-        let (bar, cells) = bar(&field.sections, info);
-        let mut line = format!(
-            "{:width$}  {terms:>11}  {size:>10}  {}  {bar}",
-            name(field),
-            share(field.bytes, info)
-        );
-        let options = field.options.iter().flatten().map(|option| option.replace('_', " "));
-        let unknown =
-            field.unknown_sections.iter().map(|kind| format!("unknown section of type {kind}"));
-        let notes = options.chain(unknown).collect::<Vec<_>>().join(", ");
-        if !notes.is_empty() {
-            line += &format!("{}  {FAINT}{notes}{FAINT:#}", " ".repeat(widest_bar - cells));
-        }
-        writeln!(out, "{}", line.trim_end())?;
+        table.push([
+            if field.name.is_empty() {
+                "\"\"".into()
+            } else {
+                Escaped::new(&field.name).to_string()
+            },
+            HumanCount(field.terms).to_string(),
+            terminal::size(field.bytes),
+            share(field.bytes, info),
+            bar(&field.sections, largest, info),
+            notes(field),
+        ]);
     }
-    Ok(())
+    table
+}
+
+fn notes(field: &FieldInfo) -> String {
+    let letters = field.options.iter().map(|options| {
+        let has = |usual| options.iter().any(|option| option == usual);
+        USUAL_OPTIONS.map(|usual| if has(usual) { &usual[..1] } else { "-" }).concat()
+    });
+    let others = field.options.iter().flatten().filter(|it| !USUAL_OPTIONS.contains(&it.as_str()));
+    let unknown =
+        field.unknown_sections.iter().map(|kind| format!("unknown section of type {kind}"));
+    let notes: Vec<_> = letters.chain(others.map(|option| words(option))).chain(unknown).collect();
+    if notes.is_empty() { String::new() } else { format!("{FAINT}{}{FAINT:#}", notes.join(", ")) }
+}
+
+fn words(snake_case: &str) -> String {
+    snake_case.replace('_', " ")
 }
 
 fn share(bytes: u64, info: &Info) -> String {
-    format!("{:5.1}%", 100.0 * bytes as f64 / info.bytes.max(1) as f64)
+    format!("{:.1}%", 100.0 * bytes as f64 / info.bytes.max(1) as f64)
 }
 
-/// Each section in its colour, to the scale of the whole, and the cells that this takes.
-fn bar(sections: &[(&str, u64)], info: &Info) -> (String, usize) {
+/// Each section in its ink, on a scale where `full` bytes fill the bar.
+fn bar(sections: &[(&str, u64)], full: u64, info: &Info) -> String {
     let (mut drawn, mut cells, mut bytes) = (String::new(), 0, 0u64);
     for (name, size) in sections {
         bytes = bytes.saturating_add(*size);
-        let end = (bytes as f64 / info.bytes.max(1) as f64).min(1.0) * BAR_WIDTH as f64;
-        let new_cells = end.round() as usize - cells;
-        if new_cells > 0 {
+        let end =
+            ((bytes as f64 / full.max(1) as f64).min(1.0) * BAR_WIDTH as f64).round() as usize;
+        if end > cells {
             let place = info.sections.iter().position(|section| section.0 == *name);
-            let style =
-                place.map_or(Style::new(), |place| COLOURS[place % COLOURS.len()].on_default());
-            drawn += &format!("{style}{}{style:#}", "█".repeat(new_cells));
-            cells += new_cells;
+            let (colour, texture) = INKS[place.unwrap_or(0) % INKS.len()];
+            let style = colour.on_default();
+            drawn += &format!("{style}{}{style:#}", texture.repeat(end - cells));
+            cells = end;
         }
     }
-    (drawn, cells)
+    drawn
 }

@@ -40,8 +40,9 @@ impl Repair {
     pub(super) fn run(self) -> Result<()> {
         let read: Vec<_> = [&self.path].into_iter().chain(&self.mapping).collect();
         let output = self.destination.checked(&read)?;
-        let (documents, notes) =
-            if self.path.is_dir() { self.index(output)? } else { self.segment(output)? };
+        let (documents, notes) = terminal::while_working("Repairing", || {
+            if self.path.is_dir() { self.index(output) } else { self.segment(output) }
+        })?;
         report_written(output, documents);
         if self.json { terminal::print_json(&to_json(documents, &notes)) } else { print(&notes) }
     }

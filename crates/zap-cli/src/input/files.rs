@@ -1,7 +1,7 @@
 //! Finding and opening the files that arguments name.
 
 use std::fs::{self, File};
-use std::io;
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -82,7 +82,13 @@ pub(super) fn total_size(paths: &[PathBuf]) -> Option<u64> {
 }
 
 pub(super) fn open(path: &Path) -> io::Result<Stream> {
-    Ok(if is_stdin(path) { Box::new(io::stdin()) } else { Box::new(File::open(path)?) })
+    if !is_stdin(path) {
+        return Ok(Box::new(File::open(path)?));
+    }
+    if io::stdin().is_terminal() {
+        terminal::note("Reading what is typed, up to an end of file");
+    }
+    Ok(Box::new(io::stdin()))
 }
 
 pub(super) fn name_of(path: &Path) -> String {

@@ -1,6 +1,7 @@
 //! Everything that reaches a person: messages, results and progress.
 
 mod progress;
+mod table;
 mod text;
 
 use std::fmt::Display;
@@ -8,7 +9,8 @@ use std::io::{self, BufWriter, Write};
 
 use anstyle::{AnsiColor, Style};
 
-pub(crate) use self::progress::Progress;
+pub(crate) use self::progress::{Progress, clear_progress, while_printing, while_working};
+pub(crate) use self::table::{Align, Table};
 pub(crate) use self::text::{Escaped, count, size};
 
 pub(crate) const HEADING: Style = Style::new().bold();

@@ -3,6 +3,8 @@
 use std::io::{self, IsTerminal};
 use std::ops::ControlFlow;
 use std::sync::Mutex;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle, WeakProgressBar};
@@ -12,12 +14,41 @@ const QUIET_FOR: Duration = Duration::from_millis(300);
 /// The bar that was drawn last, which messages must not run into.
 static DRAWN: Mutex<Option<WeakProgressBar>> = Mutex::new(None);
 
+fn drawn() -> Option<ProgressBar> {
+    DRAWN.lock().ok()?.as_ref()?.upgrade()
+}
+
 /// Runs `write` with any bar taken off the screen.
 pub(super) fn suspend(write: impl FnOnce()) {
-    match DRAWN.lock().ok().and_then(|drawn| drawn.as_ref()?.upgrade()) {
+    match drawn() {
         Some(bar) => bar.suspend(write),
         None => write(),
     }
+}
+
+/// Takes any bar off the screen for good, before the process is ended.
+pub(crate) fn clear_progress() {
+    drawn().inspect(|bar| bar.finish_and_clear());
+}
+
+/// Shows the time that `work` has taken, as it does not say how far it is.
+pub(crate) fn while_working<T>(activity: &'static str, work: impl FnOnce() -> T) -> T {
+    let progress = Progress::new();
+    thread::scope(|scope| {
+        let (_working, finished) = mpsc::channel::<()>();
+        scope.spawn(move || {
+            while finished.recv_timeout(QUIET_FOR / 2) == Err(RecvTimeoutError::Timeout) {
+                progress.draw(activity, "{msg} {spinner} {elapsed}", 0, None);
+            }
+        });
+        work()
+    })
+}
+
+/// The same for work that prints, unless its output may reach the screen, as through a pager.
+pub(crate) fn while_printing<T>(work: impl FnOnce() -> T) -> T {
+    let is_file = cfg!(unix) && std::fs::metadata("/dev/stdout").is_ok_and(|out| out.is_file());
+    if is_file { while_working("Writing", work) } else { work() }
 }
 
 /// It clears its line when the last clone is dropped.
@@ -36,16 +67,19 @@ impl Progress {
 
     /// Shows that `done` bytes of `activity` are behind, out of `total` if that is known.
     pub(crate) fn show(&self, activity: &'static str, done: u64, total: Option<u64>) {
+        let template = match total {
+            Some(_) => "{msg} {wide_bar} {percent:>3}%, {eta} left",
+            None => "{msg} {bytes} ({bytes_per_sec})",
+        };
+        self.draw(activity, template, done, total);
+    }
+
+    fn draw(&self, activity: &'static str, template: &'static str, done: u64, total: Option<u64>) {
         if self.shown_from.is_none_or(|from| Instant::now() < from) {
             return;
         }
         if self.bar.message() != activity {
-            let template = match total {
-                Some(_) => "{msg} {wide_bar} {percent:>3}%, {eta} left",
-                None => "{msg} {bytes} ({bytes_per_sec})",
-            };
-            self.bar
-                .set_style(ProgressStyle::with_template(template).expect("both are well formed"));
+            self.bar.set_style(ProgressStyle::with_template(template).expect("it is well formed"));
             self.bar.set_message(activity);
             self.bar.set_length(total.unwrap_or(u64::MAX));
             self.bar.reset();

@@ -12,3 +12,4 @@ mod repair;
 mod search;
 mod segments;
 mod support;
+mod terminal;
