@@ -8,6 +8,7 @@ mod bolt;
 mod description;
 mod dumps;
 mod fixtures;
+mod fuzz;
 mod interop;
 mod package;
 mod process;
@@ -25,6 +26,8 @@ enum Chore {
     Bench(bench::Options),
     #[command(hide = true)]
     BenchRead(bench::Reading),
+    /// Look for inputs that make a parser panic, hang or fill memory. Needs a C++ compiler.
+    Fuzz(fuzz::Options),
     /// Write the golden segments in testdata/ again.
     GenFixtures(fixtures::Options),
     /// Check that we and Go Bleve read, build and merge alike. Needs Go.
@@ -37,6 +40,7 @@ fn main() -> anyhow::Result<()> {
     match Chore::parse() {
         Chore::Bench(options) => bench::run(&options),
         Chore::BenchRead(reading) => reading.run(),
+        Chore::Fuzz(options) => fuzz::run(&options),
         Chore::GenFixtures(options) => fixtures::run(&options),
         Chore::Interop(options) => interop::run(&options),
         Chore::Package(options) => package::run(&options),
