@@ -14,6 +14,7 @@ mod package;
 mod process;
 mod programs;
 mod random;
+mod spark;
 mod workspace;
 
 use clap::Parser;
@@ -34,6 +35,8 @@ enum Chore {
     Interop(interop::Options),
     /// Check that the crates can be packaged, installed and depended on from elsewhere.
     Package(package::Options),
+    /// Build an index on a local Spark cluster, and have Go search it. Needs pyspark and Java too.
+    Spark(spark::Options),
 }
 
 fn main() -> anyhow::Result<()> {
@@ -44,5 +47,6 @@ fn main() -> anyhow::Result<()> {
         Chore::GenFixtures(options) => fixtures::run(&options),
         Chore::Interop(options) => interop::run(&options),
         Chore::Package(options) => package::run(&options),
+        Chore::Spark(options) => spark::run(&options),
     }
 }

@@ -41,7 +41,11 @@ impl<W: Write> CountingWriter<W> {
     /// Writes an unsigned varint.
     #[inline]
     pub fn varint(&mut self, value: u64) -> io::Result<()> {
-        self.write_u64_varint(value)
+        if self.buffer.len() >= BUFFER_LEN {
+            self.drain()?;
+        }
+        // It comes a byte at a time, which a plain vector takes much faster.
+        self.buffer.write_u64_varint(value)
     }
 
     /// Writes the length of `bytes` as a varint, then `bytes`.

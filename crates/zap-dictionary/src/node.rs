@@ -105,6 +105,26 @@ impl<'a> Node<'a> {
         sound.then_some(Self { inputs, start, outputs_at, output_size, delta_size, is_final })
     }
 
+    /// The slot of the transition on `input`.
+    #[inline(always)]
+    pub(crate) fn slot_of(&self, bytes: &[u8], input: u8) -> Option<usize> {
+        const ONES: u64 = u64::MAX / 0xff;
+        if let &[only] = self.inputs {
+            return (only == input).then_some(0);
+        }
+        // The footer follows every node, so whole words can be read past its inputs.
+        let count = self.inputs.len();
+        let inputs_at = self.outputs_at + count * usize::from(self.output_size + self.delta_size);
+        let words = bytes.get(inputs_at..)?.as_chunks().0.iter().take(count.div_ceil(8));
+        let first = words.enumerate().find_map(|(index, word)| {
+            let differences = u64::from_le_bytes(*word) ^ (ONES * u64::from(input));
+            // Exact for the first byte that is zero, which is all that is used.
+            let zeros = differences.wrapping_sub(ONES) & !differences & ONES << 7;
+            (zeros != 0).then(|| 8 * index + zeros.trailing_zeros() as usize / 8)
+        });
+        first.filter(|&slot| slot < count)
+    }
+
     /// What a term that ends here adds to its value, if one does.
     #[inline(always)]
     pub(crate) fn final_output(&self, bytes: &[u8]) -> Option<u64> {

@@ -42,6 +42,7 @@ impl<'a> Dictionary<'a> {
     }
 
     /// Opens the dictionary that is all of `cursor`, so that errors carry file offsets.
+    #[inline]
     pub fn read(mut cursor: Cursor<'a>) -> Result<Self, DecodeError> {
         let whole = cursor;
         let version = cursor.u64_le()?;
@@ -97,7 +98,7 @@ impl<'a> Dictionary<'a> {
         let mut node = self.node(self.root)?;
         let mut value = 0u64;
         for &byte in term {
-            let Some(slot) = node.inputs.iter().position(|&input| input == byte) else {
+            let Some(slot) = node.slot_of(self.bytes, byte) else {
                 return Ok(None);
             };
             let transition = node.transition(self.bytes, slot);

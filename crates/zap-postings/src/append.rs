@@ -89,12 +89,13 @@ impl PostingsEncoder {
                 Some((_, norm)) => Entry { freq: 1, has_locations: false, norm },
                 None => Entry::read(&mut frequencies, list.layout.norms)?,
             };
-            let cursor =
-                if entry.has_locations { locations.prefixed()? } else { locations.split(0)? };
+            let old = match entry.has_locations {
+                true => Locations::prefixed(&mut locations, list.layout.field_count)?,
+                false => Locations::new(locations.split(0)?, 0),
+            };
             let Some(doc) = new_doc(DocNum(doc)) else { continue };
             let hit =
                 Hit { doc, freq: entry.freq, norm: Norm::decode(entry.norm, list.layout.norms) };
-            let old = Locations { cursor, field_count: list.layout.field_count };
             self.try_add(
                 hit,
                 old.map(|old| old.map(|old| Location { field: new_field(old.field), ..old })),

@@ -34,7 +34,7 @@ impl PostingsList<'_> {
             }
             let entry = Entry::read(&mut frequencies.current, self.layout.norms)?;
             if entry.has_locations {
-                self.check_locations(locations.current.prefixed()?, entry.freq)?;
+                self.check_locations(&mut locations.current, entry.freq)?;
             }
             visit(doc);
             count += 1;
@@ -49,15 +49,17 @@ impl PostingsList<'_> {
     }
 
     #[inline(always)]
-    fn check_locations(&self, cursor: Cursor<'_>, freq: u32) -> Result<(), DecodeError> {
-        let mut count = 0u64;
-        for location in (Locations { cursor, field_count: self.layout.field_count }) {
+    fn check_locations(&self, stream: &mut Cursor<'_>, freq: u32) -> Result<(), DecodeError> {
+        let (locations, mut count) = (Locations::prefixed(stream, self.layout.field_count)?, 0u64);
+        for location in locations.clone() {
             location?;
             count += 1;
         }
         // Go's readers of these versions make room for as many as the frequency says.
         if self.layout.norms == NormEncoding::Factor && count > freq.into() {
-            return Err(cursor.error(Problem::Invalid("a hit has more locations than occurrences")));
+            return Err(
+                locations.error(Problem::Invalid("a hit has more locations than occurrences"))
+            );
         }
         Ok(())
     }

@@ -16,6 +16,15 @@ pub(crate) struct Entry {
 impl Entry {
     #[inline(always)]
     pub(crate) fn read(stream: &mut Cursor<'_>, norms: NormEncoding) -> Result<Self, DecodeError> {
+        // Whether a norm takes one byte or two is unpredictable, so nothing branches on it.
+        if let Some(&[first @ 2..0x80, low, high]) = stream.rest().first_chunk()
+            && low & high < 0x80
+        {
+            let is_long = u32::from(low >> 7);
+            stream.take(2 + u64::from(is_long))?;
+            let norm = u32::from(low & 0x7f) | u32::from(high) << 7 & is_long.wrapping_neg();
+            return Ok(Self { freq: (first >> 1).into(), has_locations: first & 1 == 1, norm });
+        }
         let first = stream.varint_below(2 * u64::from(FREQ_LIMIT), "twice a frequency")?;
         let freq = (first >> 1) as u32;
         let norm = if has_norm(freq, norms) { stream.varint_u32("a norm")? } else { 0 };

@@ -1,6 +1,6 @@
 //! Where in a document a term occurs.
 
-use zap_codec::{ArrayPositions, Cursor, DecodeError, FieldId, varint};
+use zap_codec::{ArrayPositions, Cursor, DecodeError, FieldId, Problem, varint};
 
 /// One occurrence of a term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,6 +29,26 @@ impl<'a> Location<'a> {
         })
     }
 
+    /// The location that `word` starts with and its length, if it has the usual form: a field of
+    /// one byte, numbers of one or two, and no array positions. As in writing, nothing branches.
+    #[inline(always)]
+    fn unpack(word: [u8; 8]) -> Option<(Self, u64)> {
+        let word = u64::from_le_bytes(word);
+        let (mut rest, mut len, mut unusual) = (word >> 8, 5, word & 0x80);
+        let mut number = || {
+            let is_long = rest >> 7 & 1;
+            let high = rest >> 8 & 0xff & is_long.wrapping_neg();
+            let number = rest & 0x7f | high << 7;
+            unusual |= high & 0x80;
+            (rest, len) = (rest >> (8 + 8 * is_long), len + is_long);
+            number
+        };
+        let (position, start, end) = (number(), number(), number());
+        let (field, array_positions) = (FieldId(word as u16 & 0x7f), ArrayPositions::default());
+        let location = Self { field, position, start, end, array_positions };
+        (unusual | rest & 0xff == 0).then_some((location, len))
+    }
+
     /// Appends the form that [`Locations`] reads.
     #[inline(always)]
     pub fn write(&self, out: &mut Vec<u8>) {
@@ -53,15 +73,51 @@ impl<'a> Location<'a> {
 /// The locations of one hit. It ends after an error.
 #[derive(Clone, Debug)]
 pub struct Locations<'a> {
-    pub(crate) cursor: Cursor<'a>,
-    pub(crate) field_count: u16,
+    /// It may go on past the hit, which lets a whole word be loaded for the last location too.
+    stream: Cursor<'a>,
+    /// The bytes of it that are the hit's.
+    len: u64,
+    field_count: u16,
 }
 
 impl<'a> Locations<'a> {
     /// The locations that are all of `cursor`, which may name `field_count` fields.
     #[inline]
     pub fn new(cursor: Cursor<'a>, field_count: u16) -> Self {
-        Self { cursor, field_count }
+        Self { stream: cursor, len: cursor.remaining(), field_count }
+    }
+
+    /// Takes the next hit's locations, with their length, off `stream`.
+    #[inline(always)]
+    pub(crate) fn prefixed(stream: &mut Cursor<'a>, field_count: u16) -> Result<Self, DecodeError> {
+        let len = stream.varint()?;
+        let locations = Self { stream: *stream, len, field_count };
+        stream.take(len).map(|_| locations)
+    }
+
+    /// Reports `problem` at the next location.
+    #[inline]
+    pub(crate) fn error(&self, problem: Problem) -> DecodeError {
+        self.stream.error(problem)
+    }
+
+    #[inline(always)]
+    fn peek(&self) -> Result<(Location<'a>, u64), DecodeError> {
+        if let Some(&word) = self.stream.rest().first_chunk()
+            && let Some((location, len)) = Location::unpack(word)
+            && len <= self.len
+            && location.field.0 < self.field_count
+        {
+            return Ok((location, len));
+        }
+        self.peek_plainly()
+    }
+
+    #[inline(always)]
+    fn peek_plainly(&self) -> Result<(Location<'a>, u64), DecodeError> {
+        let mut own = { self.stream }.split(self.len)?;
+        let location = Location::read(&mut own, self.field_count)?;
+        Ok((location, self.len - own.remaining()))
     }
 }
 
@@ -70,13 +126,37 @@ impl<'a> Iterator for Locations<'a> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
-        if self.cursor.is_empty() {
+        if self.len == 0 {
             return None;
         }
-        let location = Location::read(&mut self.cursor, self.field_count);
-        if location.is_err() {
-            self.cursor.take(self.cursor.remaining()).ok();
+        let peeked = self.peek().inspect_err(|_| self.len = 0);
+        Some(peeked.and_then(|(location, len)| {
+            self.len -= len;
+            self.stream.take(len).map(|_| location)
+        }))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+    use zap_codec::Section;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::with_cases(5000) })]
+
+        #[test]
+        fn unpacking_a_word_equals_reading_plainly(
+            bytes in prop::array::uniform12(prop_oneof![Just(0), 0..0x80u8, any::<u8>()]),
+            len in 1..=12u64,
+            field_count in 1..300u16,
+        ) {
+            let stream = Cursor::new(&bytes, Section::Locations);
+            let locations = Locations { stream, len, field_count };
+            prop_assert_eq!(locations.peek(), locations.peek_plainly());
         }
-        Some(location)
     }
 }

@@ -24,6 +24,8 @@ pub struct Postings<'a> {
     /// A place in the chunk of frequencies, and the same hit's place among the locations.
     trailing_frequencies: Cursor<'a>,
     trailing_locations: Option<Cursor<'a>>,
+    /// The bytes that this hit takes at each, if its locations have been given out.
+    trailing_lengths: [u64; 2],
     source: Source<'a>,
     location_stream: Option<Cursor<'a>>,
     location_table: Option<ChunkTable<'a>>,
@@ -48,6 +50,7 @@ impl<'a> Postings<'a> {
             located: None,
             trailing_frequencies: nothing,
             trailing_locations: None,
+            trailing_lengths: [0; 2],
             source: match list.one_hit {
                 Some((_, norm)) => Source::OneHit { norm },
                 None => Source::Chunks(ChunkTable::leading(list.frequency_stream()?)?),
@@ -92,6 +95,7 @@ impl<'a> Postings<'a> {
     /// The next hit whose document is not below `target`. Chunks on the way are not read.
     #[inline]
     pub fn advance(&mut self, target: DocNum) -> Result<Option<Hit>, DecodeError> {
+        self.located = None;
         if target.0 >= self.layout.doc_count || matches!(self.source, Source::OneHit { .. }) {
             self.docs.skip_below(target.0.into())?;
             self.frequencies.take(self.frequencies.remaining())?;
@@ -114,7 +118,7 @@ impl<'a> Postings<'a> {
     pub fn locations(&mut self) -> Result<Locations<'a>, DecodeError> {
         let field_count = self.layout.field_count;
         let Some(hit_start) = self.located else {
-            return Ok(Locations { cursor: Cursor::new(&[], Section::Locations), field_count });
+            return Ok(Locations::new(Cursor::new(&[], Section::Locations), field_count));
         };
         let locations = match &mut self.trailing_locations {
             Some(locations) => locations,
@@ -123,12 +127,21 @@ impl<'a> Postings<'a> {
                 self.trailing_locations.insert(chunk)
             }
         };
+        if self.trailing_frequencies.remaining() > hit_start {
+            let lengths = std::mem::take(&mut self.trailing_lengths);
+            self.trailing_frequencies.take(lengths[0])?;
+            locations.take(lengths[1])?;
+        }
         while self.trailing_frequencies.remaining() > hit_start {
             if Entry::read(&mut self.trailing_frequencies, self.layout.norms)?.has_locations {
                 locations.prefixed()?;
             }
         }
-        Ok(Locations { cursor: locations.clone().prefixed()?, field_count })
+        let mut after = *locations;
+        let found = Locations::prefixed(&mut after, field_count)?;
+        self.trailing_lengths =
+            [hit_start - self.frequencies.remaining(), locations.remaining() - after.remaining()];
+        Ok(found)
     }
 
     #[inline(always)]
@@ -155,7 +168,7 @@ impl<'a> Postings<'a> {
             self.frequencies = table.chunk(chunk)?;
             self.chunk_end = (chunk + 1) * u64::from(self.span);
             (self.trailing_frequencies, self.trailing_locations) = (self.frequencies, None);
-            self.located = None;
+            (self.trailing_lengths, self.located) = ([0; 2], None);
         }
         Ok(())
     }

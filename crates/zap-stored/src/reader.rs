@@ -44,6 +44,7 @@ impl<'a> StoredDocs<'a> {
             }
             (Some(start), end) if start < end && end <= records_end => {
                 let mut cursor = Cursor::between(self.records, start, end, Section::Stored)?;
+                prefetch(cursor.rest());
                 let record = Record::read(&mut cursor, self.field_count)?;
                 cursor.expect_end("a stored record ends before the next one starts")?;
                 return Ok(record);
@@ -57,4 +58,11 @@ impl<'a> StoredDocs<'a> {
     fn entry_offset(&self, index: usize) -> u64 {
         self.records.len() as u64 + 8 * index as u64
     }
+}
+
+/// Touches a record's first cache lines, so that they are fetched together and not in turn.
+#[inline]
+fn prefetch(record: &[u8]) {
+    let touched = (1..8).map(|line| record.get(64 * line).or(record.last()));
+    std::hint::black_box(touched.flatten().fold(0, |all, byte| all | byte));
 }

@@ -26,7 +26,7 @@ pub(crate) fn run_ordered<T, R: Send, E, Worker: FnMut(T) -> R>(
     if threads <= 1 {
         return tasks.map(new_worker()).try_for_each(sink);
     }
-    let (promise, promised) = mpsc::sync_channel(threads + 2);
+    let (promise, promised) = mpsc::sync_channel(2 * threads + 2);
     let shared = Mutex::new(tasks.fuse());
     thread::scope(|scope| {
         for _ in 0..threads {

@@ -13,7 +13,7 @@ const INDEX: &str = "/usr/share/dictd/gcide.index";
 const HOW_TO_GET: &str = "the corpus is missing: install the package dict-gcide";
 
 /// One entry of the dictionary.
-pub(super) struct Entry {
+pub(crate) struct Entry {
     word: String,
     /// Its text, with single spaces.
     pub(super) body: String,

@@ -11,11 +11,12 @@ use super::corpus;
 use super::reads::{self, Tally};
 use super::report::{duration, megabytes};
 use super::setup::{self, Setup};
+use crate::process;
 
 /// The random bytes that the documents share out.
 const BALLAST: usize = 4_400_000_000;
 
-pub(super) fn summary(setup: &Setup<'_>) -> Result<String> {
+pub(super) fn summary(setup: &Setup) -> Result<String> {
     let (small, huge) = (setup.vacant("small.zap")?, setup.vacant("huge.zap")?);
     let share = BALLAST.div_ceil(setup.entries.len());
     write(setup, 0, &small)?;
@@ -25,7 +26,7 @@ pub(super) fn summary(setup: &Setup<'_>) -> Result<String> {
 
     let segment = Segment::open(&huge)?;
     ensure!(segment.footer().stored_index > 1 << 32, "the index does not start past 4 GiB");
-    segment.check_crc()?;
+    process::run(setup.zap("verify").arg(&huge))?;
     check_ballast(&segment, share)?;
     let is_same = index_digest(&segment)? == index_digest(&Segment::open(&small)?)?;
     ensure!(is_same, "the postings or the doc values differ from those of the small segment");
@@ -35,8 +36,8 @@ pub(super) fn summary(setup: &Setup<'_>) -> Result<String> {
     drop(segment);
     setup::remove(&huge)?;
     Ok(format!(
-        "A segment of {size} with {count} documents was written in {}. Its stored values read back \
-         as written,\nits postings and doc values equal those of a small twin, and Go reads the same from it.\n",
+        "A segment of {size} with {count} documents was written in {}. It verifies, its stored values \
+         read back as written,\nits postings and doc values equal those of a small twin, and Go reads the same from it.\n",
         duration(seconds)
     ))
 }
@@ -46,7 +47,7 @@ fn fill_ballast(number: usize, ballast: &mut [u8]) {
 }
 
 /// Indexes the corpus by words, and stores `share` random bytes with each document.
-fn write(setup: &Setup<'_>, share: usize, path: &Path) -> Result<()> {
+fn write(setup: &Setup, share: usize, path: &Path) -> Result<()> {
     let options = FieldOptions::INDEXED | FieldOptions::TERM_VECTORS | FieldOptions::DOC_VALUES;
     let directory = path.parent().context("the segment has no directory")?;
     let mut builder = SegmentBuilder::new(Version::LATEST).temp_dir(directory);

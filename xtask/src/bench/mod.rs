@@ -8,6 +8,7 @@ mod reads;
 mod report;
 mod rows;
 mod scale;
+mod search;
 mod setup;
 mod usage;
 mod writes;
@@ -19,8 +20,9 @@ use clap::ValueEnum;
 
 pub(crate) use self::reads::Reading;
 use self::report::Outcome;
-use self::rows::Row;
-use self::setup::Setup;
+pub(crate) use self::rows::Row;
+pub(crate) use self::search::{Answer, queries};
+pub(crate) use self::setup::Setup;
 use crate::workspace;
 
 #[derive(clap::Args)]
@@ -43,7 +45,6 @@ pub(crate) struct Options {
 
 pub(crate) fn run(options: &Options) -> Result<()> {
     ensure!(!cfg!(debug_assertions), "benchmarks need a release build: use `cargo xtask bench`");
-    ensure!(options.records != Some(0), "--records must be at least 1");
     let comparisons =
         |rows: &[Row]| Vec::from_iter(rows.iter().copied().filter(|row| row.goal().is_some()));
     let all = comparisons(Row::value_variants());
@@ -51,9 +52,10 @@ pub(crate) fn run(options: &Options) -> Result<()> {
     let is_whole = chosen.is_empty() || chosen == all;
     ensure!(is_whole || !options.publish, "--publish needs the whole table: name none of its rows");
 
-    let setup = Setup::new(options)?;
+    let mut setup = Setup::new("bench", options.records)?;
+    (setup.runs, setup.keep) = (options.runs, options.keep);
     if !chosen.is_empty() {
-        compare_all(&setup, &chosen)?;
+        compare_all(&setup, &chosen, options.publish)?;
     }
     for &row in &options.rows {
         let text = match row {
@@ -71,7 +73,7 @@ pub(crate) fn run(options: &Options) -> Result<()> {
 }
 
 /// Prints each line as soon as it is known. A missed target is shown, but is not an error.
-fn compare_all(setup: &Setup<'_>, rows: &[Row]) -> Result<()> {
+fn compare_all(setup: &Setup, rows: &[Row], publish: bool) -> Result<()> {
     let (mut table, mut results) = (Outcome::HEADING.to_owned(), Vec::new());
     print!("{table}");
     for (row, goal) in rows.iter().filter_map(|&row| Some((row, row.goal()?))) {
@@ -81,17 +83,21 @@ fn compare_all(setup: &Setup<'_>, rows: &[Row]) -> Result<()> {
         table += &line;
         results.push((goal, outcome));
     }
-    if setup.options.publish {
+    if publish {
         report::publish("comparison", &table)?;
         fs::write(workspace::root().join("docs/performance.svg"), chart::draw(&results))?;
     }
     Ok(())
 }
 
-fn compare(setup: &Setup<'_>, row: Row) -> Result<Outcome> {
+fn compare(setup: &Setup, row: Row) -> Result<Outcome> {
     match row {
         Row::BuildLean | Row::Build => writes::build(setup, row == Row::BuildLean),
         Row::Merge | Row::MergeDeleting => writes::merge(setup, row == Row::MergeDeleting),
+        Row::SearchTerm | Row::SearchAnd | Row::SearchOr | Row::SearchPhrase => {
+            search::compare(setup, row)
+        }
+        Row::Verify => reads::compare_verify(setup),
         _ => reads::compare(setup, row),
     }
 }

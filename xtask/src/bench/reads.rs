@@ -12,9 +12,9 @@ use zap::{DocNum, Field, Segment};
 use super::report::{Figures, Outcome};
 use super::rows::Row;
 use super::setup::Setup;
-use super::usage;
+use super::{search, usage};
 
-const ROUNDS: usize = 3;
+pub(super) const ROUNDS: usize = 3;
 const OPENINGS: u64 = 5_000;
 const RANDOM_READS: u64 = 500_000;
 /// Terms in this many documents are advanced through, so many times, in steps of this size.
@@ -27,20 +27,21 @@ const ADVANCE_STEP: u32 = 500;
 pub(crate) struct Reading {
     row: Row,
     segment: PathBuf,
+    queries: Option<PathBuf>,
 }
 
 /// What a reading program prints.
 #[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
 pub(super) struct Tally {
     seconds: f64,
-    pub(super) operations: u64,
+    operations: u64,
     /// The sum of all that was read.
-    pub(super) checksum: u64,
+    checksum: u64,
 }
 
 impl Tally {
     #[inline(always)]
-    pub(super) fn count(&mut self, value: u64) {
+    fn count(&mut self, value: u64) {
         self.operations += 1;
         self.add(value);
     }
@@ -73,19 +74,38 @@ impl Tally {
     }
 }
 
+/// Our program for a row, on the corpus.
+pub(super) fn command(setup: &Setup, row: Row) -> Result<Command> {
+    let mut command = Command::new(std::env::current_exe()?);
+    command.arg("bench-read").arg(row.name()).arg(setup.segment()?);
+    Ok(command)
+}
+
 /// Has us and Go read one file.
-pub(super) fn compare(setup: &Setup<'_>, row: Row) -> Result<Outcome> {
-    let segment = setup.segment()?;
-    let mut ours = Command::new(std::env::current_exe()?);
-    let (our_tally, zap) = Tally::of(ours.arg("bench-read").arg(row.name()).arg(&segment))?;
-    let (tally, go) = Tally::of(setup.go("bench").arg("-row").arg(row.name()).arg(&segment))?;
-    our_tally.check(tally)?;
+pub(super) fn compare(setup: &Setup, row: Row) -> Result<Outcome> {
+    let (ours, zap) = Tally::of(&mut command(setup, row)?)?;
+    let (theirs, go) =
+        Tally::of(setup.go("bench").arg("-row").arg(row.name()).arg(setup.segment()?))?;
+    ours.check(theirs)?;
+    Ok(Outcome { zap, go, tantivy: None })
+}
+
+/// Go cannot verify, so it reads everything. Both are whole programs on all cores.
+pub(super) fn compare_verify(setup: &Setup) -> Result<Outcome> {
+    let path = setup.segment()?;
+    let zap = usage::measure_often(setup.zap("verify").arg(&path), setup.runs)?;
+    let go = usage::measure_often(setup.go("bench").arg(&path), setup.runs)?;
+    read_all(&Segment::open(path)?)?.check(serde_json::from_slice(&go.output)?)?;
+    let [zap, go] = [zap, go].map(|usage| Figures::of_program(&usage, None));
     Ok(Outcome { zap, go, tantivy: None })
 }
 
 impl Reading {
     pub(crate) fn run(&self) -> Result<()> {
         let segment = Segment::open(&self.segment)?;
+        if let Some(queries) = &self.queries {
+            return search::answer_all(&segment, queries);
+        }
         let body = segment.field("body").context("the segment has no field body")?;
         match self.row {
             Row::Open => best(|| open(&self.segment)),
@@ -158,7 +178,8 @@ fn open(path: &Path) -> Result<Tally> {
 fn look_up(field: Field<'_>, terms: &[Vec<u8>]) -> Result<Tally> {
     let mut tally = Tally::default();
     for term in terms {
-        tally.count(black_box(field.postings_list(term)?).map_or(0, |list| list.len().into()));
+        let list = field.postings_list(term)?;
+        tally.count(black_box(&list).as_ref().map_or(0, |list| list.len().into()));
     }
     Ok(tally)
 }

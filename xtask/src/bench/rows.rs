@@ -18,6 +18,11 @@ pub(crate) enum Row {
     Advance,
     Stored,
     DocValues,
+    SearchTerm,
+    SearchAnd,
+    SearchOr,
+    SearchPhrase,
+    Verify,
     /// Not by default: one and ten times the corpus.
     Scale,
     /// Not by default: a segment of over 4 GiB.
@@ -63,6 +68,11 @@ impl Row {
             Self::Advance => goal("Advance by 500 documents", 3.0),
             Self::Stored => goal("Random stored document", 1.3),
             Self::DocValues => goal("Doc values scan, per document", 1.5),
+            Self::SearchTerm => goal("Top ten: a term", 3.0),
+            Self::SearchAnd => goal("Top ten: AND of two terms", 3.0),
+            Self::SearchOr => goal("Top ten: OR of two terms", 3.0),
+            Self::SearchPhrase => goal("Top ten: a phrase of two words", 3.0),
+            Self::Verify => goal("Verify, against Go's full read", 4.0),
             Self::Scale | Self::Huge => return None,
         })
     }

@@ -5,7 +5,7 @@ use zap::Segment;
 
 use super::report::{self, duration, memory};
 use super::setup::Setup;
-use super::usage::Usage;
+use super::usage::{self, Usage};
 use super::{content, writes};
 
 const COPIES: usize = 10;
@@ -13,8 +13,9 @@ const BUDGET: &str = "256MiB";
 const MOST_TIMES: f64 = 13.0;
 const MOST_HEAP: u64 = 400 << 20;
 
-pub(super) fn table(setup: &Setup<'_>) -> Result<String> {
-    let labels = [format!("Build, `--memory {BUDGET}`"), "Merge ten segments".into()];
+pub(super) fn table(setup: &Setup) -> Result<String> {
+    let labels =
+        [format!("Build, `--memory {BUDGET}`"), "Merge ten segments".into(), "Verify".into()];
     let mut table = "| Work | One copy | Ten copies | Times as long | Target | Met |\n".to_owned()
         + "|---|---|---|--:|---|---|\n";
     for ((label, one), ten) in
@@ -31,16 +32,17 @@ pub(super) fn table(setup: &Setup<'_>) -> Result<String> {
     Ok(table)
 }
 
-fn measure(setup: &Setup<'_>, copies: usize) -> Result<[Usage; 2]> {
+fn measure(setup: &Setup, copies: usize) -> Result<[Usage; 3]> {
     let [built, merged] = [setup.vacant("built.zap")?, setup.vacant("merged.zap")?];
     let (mut build, mut merge) = (setup.zap("build"), setup.zap("merge"));
     build.arg(setup.records(copies)?).args(["--memory", BUDGET, "-o"]).arg(&built);
     merge.args(setup.parts(copies)?).arg("-o").arg(&merged);
     let (build, _) = writes::run_fastest(setup, &built, vec![build])?;
     let (merge, _) = writes::run_fastest(setup, &merged, vec![merge])?;
+    let verify = usage::measure_often(setup.zap("verify").arg(&built), setup.runs)?;
 
     let count = Segment::open(&built)?.doc_count() as usize;
     ensure!(count == copies * setup.entries.len(), "the build has {count} documents");
     content::check_same(&built, &merged)?;
-    Ok([build, merge])
+    Ok([build, merge, verify])
 }

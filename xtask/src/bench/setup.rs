@@ -5,41 +5,45 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
-use super::Options;
 use super::corpus::{self, Entry};
 use crate::programs::{self, Zap};
 use crate::{process, workspace};
 
 /// The segments that a merge takes.
-pub(super) const PARTS: usize = 10;
+const PARTS: usize = 10;
 
-pub(super) struct Setup<'a> {
-    pub(super) options: &'a Options,
-    pub(super) entries: Vec<Entry>,
+pub(crate) struct Setup {
+    pub(crate) entries: Vec<Entry>,
+    /// How often a whole program is run.
+    pub(super) runs: usize,
+    /// Whether the files outlive this.
+    pub(super) keep: bool,
     directory: PathBuf,
     zap: PathBuf,
     go: PathBuf,
     tantivy: OnceCell<PathBuf>,
 }
 
-impl<'a> Setup<'a> {
-    pub(super) fn new(options: &'a Options) -> Result<Self> {
-        let entries = corpus::read(options.records.unwrap_or(usize::MAX))?;
+impl Setup {
+    /// Works in the scratch directory `name`, on so many `records` of the corpus or else on all.
+    pub(crate) fn new(name: &str, records: Option<usize>) -> Result<Self> {
+        ensure!(records != Some(0), "--records must be at least 1");
+        let entries = corpus::read(records.unwrap_or(usize::MAX))?;
         process::run(Command::new("go").arg("version")).context("install Go 1.25 or newer")?;
         eprintln!("compiling zap and the Go reference");
         let go = programs::build_go(".", "go-reference")?;
         Zap::compile()?;
-        let (zap, directory) = (workspace::executable("zap")?, workspace::scratch("bench")?);
-        Ok(Self { options, entries, directory, zap, go, tantivy: OnceCell::new() })
+        let (zap, directory) = (workspace::executable("zap")?, workspace::scratch(name)?);
+        Ok(Self { entries, runs: 1, keep: false, directory, zap, go, tantivy: OnceCell::new() })
     }
 
-    pub(super) fn zap(&self, subcommand: &str) -> Command {
+    pub(crate) fn zap(&self, subcommand: &str) -> Command {
         command(&self.zap, subcommand)
     }
 
-    pub(super) fn go(&self, subcommand: &str) -> Command {
+    pub(crate) fn go(&self, subcommand: &str) -> Command {
         command(&self.go, subcommand)
     }
 
@@ -54,7 +58,7 @@ impl<'a> Setup<'a> {
     }
 
     /// A path for an output, with nothing there.
-    pub(super) fn vacant(&self, name: &str) -> Result<PathBuf> {
+    pub(crate) fn vacant(&self, name: &str) -> Result<PathBuf> {
         let path = self.directory.join(name);
         remove(&path).map(|()| path)
     }
@@ -73,7 +77,7 @@ impl<'a> Setup<'a> {
     }
 
     /// The corpus as JSON Lines, `copies` times over with distinct ids.
-    pub(super) fn records(&self, copies: usize) -> Result<PathBuf> {
+    pub(crate) fn records(&self, copies: usize) -> Result<PathBuf> {
         let entries = self.entries.iter().cycle().take(copies * self.entries.len());
         self.file(&format!("corpus-{copies}.jsonl"), |path| corpus::save(entries.enumerate(), path))
     }
@@ -81,6 +85,13 @@ impl<'a> Setup<'a> {
     /// The corpus under the default mapping.
     pub(super) fn segment(&self) -> Result<PathBuf> {
         self.file("corpus.zap", |path| self.build(&self.records(1)?, path))
+    }
+
+    /// An index of that one segment.
+    pub(crate) fn index(&self) -> Result<PathBuf> {
+        self.file("corpus.bleve", |path| {
+            process::run(self.zap("join").arg(self.segment()?).arg("-o").arg(path)).map(drop)
+        })
     }
 
     /// So many copies of the corpus, cut into equal segments.
@@ -105,7 +116,7 @@ impl<'a> Setup<'a> {
     }
 
     /// The plain words of the corpus that Bleve's analyzer drops, one a line.
-    fn stop_words(&self) -> Result<PathBuf> {
+    pub(super) fn stop_words(&self) -> Result<PathBuf> {
         self.file("stop-words.txt", |path| {
             let segment = zap::Segment::open(self.segment()?)?;
             let body = segment.field("body").context("the corpus has no field body")?;
@@ -121,10 +132,10 @@ impl<'a> Setup<'a> {
     }
 }
 
-impl Drop for Setup<'_> {
+impl Drop for Setup {
     /// The files take gigabytes.
     fn drop(&mut self) {
-        if !self.options.keep {
+        if !self.keep {
             remove(&self.directory).ok();
         }
     }

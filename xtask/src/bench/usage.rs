@@ -45,6 +45,11 @@ pub(super) fn measure(command: &mut Command) -> Result<Usage> {
     Ok(Usage { seconds, resident, heap, output: output.stdout })
 }
 
+/// Runs `command` so many times.
+pub(super) fn measure_often(command: &mut Command, runs: usize) -> Result<Usage> {
+    (0..runs.max(1)).map(|_| measure(command)).collect::<Result<_>>().map(median)
+}
+
 /// The run with the median time, and with the most memory that any took.
 pub(super) fn median(mut runs: Vec<Usage>) -> Usage {
     runs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));

@@ -17,7 +17,7 @@ use crate::workspace;
 /// Go builds one segment of everything, or segments of this many records on all cores and merges them.
 const GO_WAYS: [&str; 2] = ["-batch=0", "-batch=250"];
 
-pub(super) fn build(setup: &Setup<'_>, is_lean: bool) -> Result<Outcome> {
+pub(super) fn build(setup: &Setup, is_lean: bool) -> Result<Outcome> {
     let records = setup.records(1)?;
     let lean = workspace::root().join("xtask/src/bench/lean.mapping.json");
     let with_arguments = |mut command: Command, out: &Path| {
@@ -36,26 +36,27 @@ pub(super) fn build(setup: &Setup<'_>, is_lean: bool) -> Result<Outcome> {
     });
     let go = fastest(setup, &theirs, ways.into())?;
     content::check_same(&ours, &theirs)?;
-    let tantivy = is_lean.then(|| build_with_tantivy(setup, &records)).transpose()?;
+    let tantivy = is_lean.then(|| build_with_tantivy(setup)).transpose()?;
     Ok(Outcome { zap, go, tantivy })
 }
 
 /// Tantivy indexes on one thread, or on all and then merges.
-fn build_with_tantivy(setup: &Setup<'_>, records: &Path) -> Result<Figures> {
-    let index = setup.vacant("tantivy")?;
-    let mut ways = Vec::new();
-    for threads in [1, std::thread::available_parallelism()?.get()] {
-        let mut command = setup.tantivy("build")?;
-        command.arg(records).arg(threads.to_string()).arg(&index);
-        ways.push(command);
-    }
+fn build_with_tantivy(setup: &Setup) -> Result<Figures> {
+    let (index, cores) = (setup.vacant("tantivy")?, std::thread::available_parallelism()?.get());
+    let ways = vec![tantivy_build(setup, 1, &index)?, tantivy_build(setup, cores, &index)?];
     let (usage, size) = run_fastest(setup, &index, ways)?;
     let documents: usize = serde_json::from_slice(&usage.output)?;
     ensure!(documents == setup.entries.len(), "tantivy indexed {documents} documents");
     Ok(Figures::of_program(&usage, Some(size)))
 }
 
-pub(super) fn merge(setup: &Setup<'_>, is_deleting: bool) -> Result<Outcome> {
+pub(super) fn tantivy_build(setup: &Setup, threads: usize, index: &Path) -> Result<Command> {
+    let mut command = setup.tantivy("build")?;
+    command.arg(setup.records(1)?).arg(threads.to_string()).arg(index);
+    Ok(command)
+}
+
+pub(super) fn merge(setup: &Setup, is_deleting: bool) -> Result<Outcome> {
     let parts = setup.parts(1)?;
     let [ours, theirs] = [setup.vacant("ours.zap")?, setup.vacant("go.zap")?];
     let (mut zap, mut go) = (setup.zap("merge"), setup.go("merge"));
@@ -78,16 +79,12 @@ pub(super) fn merge(setup: &Setup<'_>, is_deleting: bool) -> Result<Outcome> {
     Ok(Outcome { zap, go, tantivy: None })
 }
 
-fn fastest(setup: &Setup<'_>, out: &Path, ways: Vec<Command>) -> Result<Figures> {
+fn fastest(setup: &Setup, out: &Path, ways: Vec<Command>) -> Result<Figures> {
     run_fastest(setup, out, ways).map(|(usage, size)| Figures::of_program(&usage, Some(size)))
 }
 
 /// Tries each way of writing `out` once and repeats the fastest. Also returns the size of `out`.
-pub(super) fn run_fastest(
-    setup: &Setup<'_>,
-    out: &Path,
-    ways: Vec<Command>,
-) -> Result<(Usage, u64)> {
+pub(super) fn run_fastest(setup: &Setup, out: &Path, ways: Vec<Command>) -> Result<(Usage, u64)> {
     let run = |way: &mut Command| setup::remove(out).and_then(|()| usage::measure(way));
     let mut tried = Vec::new();
     for mut way in ways {
@@ -96,7 +93,7 @@ pub(super) fn run_fastest(
     tried.sort_by(|a, b| a.0.seconds.total_cmp(&b.0.seconds));
     let (first, mut way) = tried.swap_remove(0);
     let mut runs = vec![first];
-    for _ in 1..setup.options.runs {
+    for _ in 1..setup.runs {
         runs.push(run(&mut way)?);
     }
     Ok((usage::median(runs), size(out)?))

@@ -84,16 +84,14 @@ fn search(index: &Index, queries: &str) -> Result<()> {
     let queries = fs::read_to_string(queries)?;
     let (searcher, parser) = (index.reader()?.searcher(), QueryParser::for_index(index, vec![]));
     let collector = (TopDocs::with_limit(10).order_by_score(), Count);
-    let (mut seconds, mut hits) = (f64::INFINITY, 0);
-    for _ in 0..ROUNDS {
-        let start = Instant::now();
-        hits = 0;
-        for query in queries.lines() {
-            hits += black_box(searcher.search(&parser.parse_query(query)?, &collector)?).1;
+    for query in queries.lines() {
+        let (mut seconds, mut total) = (f64::INFINITY, 0);
+        for _ in 0..=ROUNDS {
+            let start = Instant::now();
+            total = black_box(searcher.search(&parser.parse_query(query)?, &collector)?).1;
+            seconds = seconds.min(start.elapsed().as_secs_f64());
         }
-        seconds = seconds.min(start.elapsed().as_secs_f64());
+        println!(r#"{{"total":{total},"seconds":{seconds}}}"#);
     }
-    let operations = queries.lines().count();
-    println!(r#"{{"seconds":{seconds},"operations":{operations},"checksum":{hits}}}"#);
     Ok(())
 }

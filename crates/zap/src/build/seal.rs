@@ -198,8 +198,10 @@ fn add_hits(
     while let Some(first) = rest.first() {
         let Facts { doc, field_length, is_counted, .. } = facts_of(first);
         let (mut len, mut freq) = (1, u32::from(is_counted));
-        while let Some(next) = rest.get(len).map(facts_of).filter(|next| next.doc == doc) {
-            (len, freq) = (len + 1, freq + u32::from(next.is_counted));
+        // The first test is the unpredictable one, and need not wait for facts from memory.
+        let is_in_doc = |next: &&Occurrence| next.value == first.value || facts_of(next).doc == doc;
+        while let Some(next) = rest.get(len).filter(is_in_doc) {
+            (len, freq) = (len + 1, freq + u32::from(facts_of(next).is_counted));
         }
         let locations = rest[..len].iter().filter_map(|occurrence| {
             let Facts { field, is_located, in_array, .. } = facts_of(occurrence);

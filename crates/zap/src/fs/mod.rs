@@ -2,8 +2,10 @@
 
 mod map;
 mod pending;
+mod sync_behind;
 
 pub use bytes::Bytes;
 pub use map::map;
 pub(crate) use map::map_range;
 pub use pending::{PendingDir, PendingFile, discard_pending};
+pub(crate) use sync_behind::SyncBehind;

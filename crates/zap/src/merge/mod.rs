@@ -21,7 +21,7 @@ use zap_footer::{Format, SectionType, Version};
 pub(crate) use self::engine::write;
 use self::input::Input;
 pub use self::renumbering::Renumbering;
-use crate::fs::PendingFile;
+use crate::fs::{PendingFile, SyncBehind};
 use crate::{Error, Loss, Result, Segment, pipeline};
 
 /// How far a merge, or the last step of a build, has come.
@@ -179,11 +179,11 @@ impl Merge {
 /// Runs `write` on a pending file for `path`, which failures of I/O are then blamed on.
 pub(crate) fn publish<T>(
     path: &Path,
-    write: impl FnOnce(&mut PendingFile) -> Result<T>,
+    write: impl FnOnce(SyncBehind<'_>) -> Result<T>,
 ) -> Result<T> {
     let attempt = || {
         let mut file = PendingFile::create(path)?;
-        let written = write(&mut file)?;
+        let written = SyncBehind::run(file.as_file(), write)?;
         file.publish()?;
         Ok(written)
     };

@@ -1,0 +1,108 @@
+//! `cargo xtask spark`: builds an index on a local Spark cluster, and has Go search it.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Instant;
+use std::{env, fs};
+
+use anyhow::{Context, Result, ensure};
+
+use crate::bench::{Answer, Row, Setup, queries};
+use crate::{process, workspace};
+
+const EXECUTORS: usize = 2;
+const PARTITIONS: usize = 6;
+
+#[derive(clap::Args)]
+pub(crate) struct Options {
+    /// A Python virtual environment that has pyspark [default: target/spark-venv]
+    #[arg(long, value_name = "DIRECTORY")]
+    venv: Option<PathBuf>,
+    /// Use only the first N records of the corpus.
+    #[arg(long, value_name = "N")]
+    records: Option<usize>,
+}
+
+pub(crate) fn run(options: &Options) -> Result<()> {
+    let venv = options.venv.clone().unwrap_or_else(|| workspace::root().join("target/spark-venv"));
+    let (programs, shown) = (std::path::absolute(&venv)?.join("bin"), venv.display());
+    ensure!(
+        programs.join("spark-submit").exists(),
+        "Spark is missing. Install Java 17 or newer, and then:\n  \
+         python3 -m venv {shown}\n  {shown}/bin/pip install pyspark"
+    );
+    let setup = Setup::new("spark", options.records)?;
+    let (shards, index) = (setup.vacant("shards")?, setup.vacant("joined.bleve")?);
+    let mut submit = submit(&programs, &setup.vacant("local")?)?;
+    submit.arg(setup.records(1)?).arg(format!("--partitions={PARTITIONS}"));
+    submit.arg("--zap").arg(workspace::executable("zap")?);
+    submit.arg("--shards").arg(&shards).arg("-o").arg(&index);
+
+    let start = Instant::now();
+    let output = submit.output().with_context(|| format!("cannot start {submit:?}"))?;
+    let log = String::from_utf8_lossy(&output.stderr);
+    ensure!(output.status.success(), "the job failed ({}):\n{log}", output.status);
+    let (executors, shards) = (executors_in(&log), fs::read_dir(shards)?.count());
+    ensure!(executors == EXECUTORS, "{executors} executors finished tasks:\n{log}");
+    let records = setup.entries.len();
+    println!(
+        "{executors} executors built {shards} shards of {records} records in {:.1?}",
+        start.elapsed()
+    );
+
+    process::run(setup.zap("verify").arg(&index))?;
+    let (count, hits) = search_like_one_build(&setup, &index)?;
+    println!(
+        "Go answers {count} queries, with {hits} hits, as it does from a build on one machine"
+    );
+    Ok(())
+}
+
+/// Runs the job on a master and workers that listen only on the loopback address.
+fn submit(programs: &Path, local_directory: &Path) -> Result<Command> {
+    let path = env::var_os("PATH").unwrap_or_default();
+    let mut command = Command::new(programs.join("spark-submit"));
+    command.env(
+        "PATH",
+        env::join_paths([programs.into()].into_iter().chain(env::split_paths(&path)))?,
+    );
+    command.envs([("SPARK_LOCAL_IP", "127.0.0.1"), ("SPARK_LOCAL_HOSTNAME", "127.0.0.1")]);
+    command.env("SPARK_LOCAL_DIRS", local_directory);
+    command.arg("--master").arg(format!("local-cluster[{EXECUTORS},1,1024]"));
+    for setting in [
+        "spark.ui.enabled=false",
+        // No task starts until every executor is there to take its share.
+        "spark.scheduler.minRegisteredResourcesRatio=1",
+        "spark.scheduler.maxRegisteredResourcesWaitingTime=300s",
+        &format!("spark.cores.max={EXECUTORS}"),
+    ] {
+        command.args(["--conf", setting]);
+    }
+    command.arg(workspace::root().join("xtask/spark/build_index.py"));
+    Ok(command)
+}
+
+/// How many executors Spark's log says have finished a task.
+fn executors_in(log: &str) -> usize {
+    let finished = log.lines().filter(|line| line.contains("Finished task"));
+    let executors = finished.filter_map(|line| line.split_once("(executor ")?.1.split(')').next());
+    BTreeSet::from_iter(executors).len()
+}
+
+/// Returns the number of queries and of their hits.
+fn search_like_one_build(setup: &Setup, joined: &Path) -> Result<(usize, u64)> {
+    let (mut count, mut hits) = (0, 0);
+    for row in [Row::SearchTerm, Row::SearchAnd, Row::SearchOr, Row::SearchPhrase] {
+        let queries = queries(setup, row)?;
+        let search = |index: &Path| {
+            Answer::read_all(&process::run(setup.go("search").arg(index).arg(&queries))?)
+        };
+        let answers = search(joined)?;
+        Answer::check_same(&answers, &search(&setup.index()?)?)?;
+        count += answers.len();
+        hits += answers.iter().map(|answer| answer.total).sum::<u64>();
+    }
+    ensure!(hits > 0, "no query found anything");
+    Ok((count, hits))
+}
