@@ -1,7 +1,7 @@
 //! `cargo xtask interop`: checks against Go Bleve, one subject a file.
 
-mod bolt;
 mod analysis;
+mod bolt;
 mod conversions;
 mod corpus;
 mod documents;
@@ -9,8 +9,8 @@ mod indexes;
 mod live;
 mod merges;
 mod records;
-mod search;
 mod repairs;
+mod search;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

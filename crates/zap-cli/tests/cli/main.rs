@@ -1,12 +1,11 @@
 //! Tests that run the real binary.
 
-mod bolt;
-mod input;
 #[path = "../../../../xtask/src/accidents.rs"]
 mod accidents;
+mod bolt;
+mod formats;
 mod indexes;
 mod input;
-mod formats;
 mod merge;
 mod repair;
 mod search;
