@@ -63,7 +63,7 @@ fn gos_segments_lose_only_their_doc_values() -> Result<()> {
 fn each_loss_needs_leave() -> Result<()> {
     let segment = open("go/features-v17");
     let (converted, lost) = written(|out| from_zap(&segment, Loss::all(), out))?;
-    assert_eq!(lost, Loss::DOC_VALUES | Loss::NESTED | Loss::SYNONYMS | Loss::HIT_DETAILS);
+    assert_eq!(lost, Loss::DOC_VALUES | Loss::NESTED | Loss::SYNONYMS);
     for loss in lost {
         assert_eq!(refused(from_zap(&segment, lost - loss, Vec::new())), loss);
     }

@@ -1,5 +1,6 @@
 //! `zap info`.
 
+use std::cmp::Reverse;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
@@ -25,14 +26,14 @@ pub(super) struct ShowInfo {
 }
 
 const BAR_WIDTH: usize = 24;
-/// Sections differ in texture as well as colour, for those who see no colour.
+/// Sections differ in texture as well as colour, for those who see no colour. The largest is solid.
 const INKS: [(AnsiColor, &str); 6] = [
-    (AnsiColor::Blue, "▚"),
     (AnsiColor::Green, "█"),
     (AnsiColor::Yellow, "▒"),
     (AnsiColor::Magenta, "░"),
     (AnsiColor::Cyan, "▓"),
-    (AnsiColor::Red, "▄"),
+    (AnsiColor::Blue, "▄"),
+    (AnsiColor::Red, "▚"),
 ];
 /// These are shown by their first letters, and others in words.
 const USUAL_OPTIONS: [&str; 4] = ["indexed", "stored", "term_vectors", "doc_values"];
@@ -163,13 +164,15 @@ fn share(bytes: u64, info: &Info) -> String {
 
 /// Each section in its ink, on a scale where `full` bytes fill the bar.
 fn bar(sections: &[(&str, u64)], full: u64, info: &Info) -> String {
+    let mut by_size = info.sections.clone();
+    by_size.sort_by_key(|section| Reverse(section.1));
     let (mut drawn, mut cells, mut bytes) = (String::new(), 0, 0u64);
     for (name, size) in sections {
         bytes = bytes.saturating_add(*size);
         let end =
             ((bytes as f64 / full.max(1) as f64).min(1.0) * BAR_WIDTH as f64).round() as usize;
         if end > cells {
-            let place = info.sections.iter().position(|section| section.0 == *name);
+            let place = by_size.iter().position(|section| section.0 == *name);
             let (colour, texture) = INKS[place.unwrap_or(0) % INKS.len()];
             let style = colour.on_default();
             drawn += &format!("{style}{}{style:#}", texture.repeat(end - cells));

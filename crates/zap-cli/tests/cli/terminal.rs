@@ -32,8 +32,11 @@ fn info_draws_sections_and_fields_in_aligned_columns() {
     scratch.build("b.zap", &format!("{RECORDS}{{\"題名\":\"word\"}}"));
     let info = scratch.ok("info b.zap");
     let line = |start: &str| info.lines().find(|line| line.starts_with(start)).expect(start);
-    assert_has(line("postings "), "███");
-    assert_has(line("_all "), "█▒");
+    // The largest section fills the bar, and a field is drawn in the inks of its sections.
+    assert!(info.lines().any(|line| line.ends_with(&"█".repeat(24))), "{info}");
+    for section in ["postings ", "dictionary "] {
+        assert_has(line("_all "), &line(section).chars().last().unwrap().to_string());
+    }
     assert!(line("body ").ends_with("istd") && line("_id ").ends_with("is--"), "{info}");
     // Each of the two wide characters takes two columns.
     let percent = |start| line(start).chars().position(|it| it == '%').unwrap();

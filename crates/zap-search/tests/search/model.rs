@@ -128,7 +128,7 @@ fn scores_that_are_no_numbers_are_zero() {
 
 #[test]
 fn edits_lower_a_score_only_from_version_16() {
-    let mut collection = Collection::of([json!({ "body": "while" }), json!({ "body": "whale" })]);
+    let mut collection = Collection::of([json!({ "body": "whole" }), json!({ "body": "whale" })]);
     assert_eq!(collection.ids("whale~"), ["2", "1"]);
     let mut older = Vec::new();
     let (segment, deleted) = &mut collection.segments[0];
