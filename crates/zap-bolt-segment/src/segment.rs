@@ -53,6 +53,13 @@ impl BoltSegment {
     }
 
     fn read(bytes: Bytes, path: Option<&Path>) -> Result<Self> {
+        let lacks = |name| top_level(&bytes, name).is_err();
+        if lacks(schema::CONFIG) && lacks(schema::FIELDS) && Bolt::open(&bytes)?.check().is_empty()
+        {
+            return Err(Error::Invalid(
+                "this bolt file is not a segment; if it is part of an index, name the index's directory",
+            ));
+        }
         let chunk_size = read_config(&top_level(&bytes, schema::CONFIG)?)?;
         let doc_count = count_documents(&top_level(&bytes, schema::STORED)?, bytes.len() as u64)?;
         let field_table = top_level(&bytes, schema::FIELDS)?;

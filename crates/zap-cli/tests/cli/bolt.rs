@@ -42,9 +42,24 @@ fn the_reading_commands_work() {
 }
 
 #[test]
+fn conversions_keep_the_dump() {
+    let scratch = scratch_with(&["example.bolt", "example.dump.jsonl"]);
+    for (from, to) in [("example.bolt", "a.bolt"), ("a.bolt", "b.zap"), ("b.zap", "c.bolt")] {
+        scratch.ok(&format!("convert {from} -o {to}"));
+        assert_has(&scratch.ok(&format!("verify {to}")), ": sound");
+        assert_eq!(
+            scratch.ok(&format!("dump {to}")).as_bytes(),
+            scratch.read("example.dump.jsonl")
+        );
+    }
+}
+
+#[test]
 fn other_bolt_files_are_named_as_such() {
     let scratch = scratch_with(&["changed.bolt", "example.bolt"]);
     assert_has(&scratch.fails("info changed.bolt"), "this bolt file is not a segment");
     scratch.write("cut.bolt", &scratch.read("example.bolt")[..20_000]);
     assert_has(&scratch.fails("dump cut.bolt"), "cut.bolt: bolt pages at offset");
+    assert_eq!(scratch.run("verify cut.bolt").code, 1);
+    assert_eq!(scratch.run("verify changed.bolt").code, 2);
 }

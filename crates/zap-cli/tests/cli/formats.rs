@@ -182,7 +182,11 @@ fn damage_is_reported_with_its_file_and_writes_nothing() {
         ("seqdb/tiny", "fraction.index", "fraction.sdocs", "block of documents at offset 33"),
     ] {
         let scratch = with(case);
+        assert_has(&scratch.ok(&format!("verify {path}")), ": sound");
         scratch.write(cut, scratch.read(cut).split_last().unwrap().1);
+        let verified = scratch.run(&format!("verify {path}"));
+        assert_eq!(verified.code, 1, "{verified:?}");
+        assert_has(&verified.stdout, &format!("damage: {cut}: "));
         for command in
             ["dump", "export", "convert -o out.zap", "convert -o out.data", "convert -o out.index"]
         {
