@@ -10,11 +10,13 @@ const ROOT: &str = "store/root.bolt";
 const META: &str = "index_meta.json";
 const PAGE: usize = 4096;
 
+type Change = fn(&mut Vec<u8>);
+
 pub(crate) struct Accident {
     pub(crate) name: &'static str,
     file: &'static str,
     /// What becomes of the file's bytes, unless it is gone.
-    change: Option<fn(&mut Vec<u8>)>,
+    change: Option<Change>,
     /// Words that `zap verify` is to say.
     #[allow(dead_code, reason = "only the tests of zap-cli check it")]
     pub(crate) cause: &'static str,
@@ -24,7 +26,7 @@ pub(crate) struct Accident {
 
 const fn accident(
     name: &'static str,
-    (file, change): (&'static str, Option<fn(&mut Vec<u8>)>),
+    (file, change): (&'static str, Option<Change>),
     cause: &'static str,
     documents: usize,
 ) -> Accident {

@@ -104,7 +104,7 @@ pub struct Postings<'a> {
 
 impl<'a> Postings<'a> {
     /// The next hit.
-    #[allow(clippy::should_implement_trait, reason = "locations() belongs to the current hit")]
+    #[expect(clippy::should_implement_trait, reason = "locations() belongs to the current hit")]
     #[inline]
     pub fn next(&mut self) -> Result<Option<Hit>, DecodeError> {
         let doc = self.docs.next()?;

@@ -58,11 +58,6 @@ impl<'a> Bolt<'a> {
     pub fn page_size(&self) -> u32 {
         self.meta.page_size
     }
-
-    /// The number of pages, free ones included. The file may go on beyond them.
-    pub fn page_count(&self) -> u64 {
-        self.meta.page_count
-    }
 }
 
 fn newest_first(bytes: &[u8]) -> [Result<Meta, DecodeError>; 2] {

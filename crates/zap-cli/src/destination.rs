@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
+use crate::terminal;
+
 #[derive(Debug, clap::Args)]
 pub(crate) struct Destination {
     /// Where to write. It appears whole or not at all
@@ -79,4 +81,15 @@ pub(crate) fn directory_of(path: &Path) -> &Path {
 /// Whether an output of this name is one segment, and not an index.
 pub(crate) fn names_segment(output: &Path) -> bool {
     output.extension().is_some_and(|extension| extension == "zap")
+}
+
+/// Says what now stands at `output`.
+pub(crate) fn report_written(output: &Path, documents: impl Into<u64>) {
+    let file = fs::metadata(output).ok().filter(|metadata| metadata.is_file());
+    let size = file.map_or(String::new(), |file| format!(", {}", terminal::size(file.len())));
+    terminal::note(format_args!(
+        "Wrote {}: {}{size}",
+        output.display(),
+        terminal::count(documents, "document")
+    ));
 }

@@ -14,9 +14,10 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub enum Error {
     /// An error that a segment can have too: of I/O, of damage, or a refusal to lose content.
     #[error(transparent)]
-    Zap(#[from] zap::Error),
+    Segment(#[from] zap::Error),
     /// One of the files of a fraction is damaged.
     #[error("{}: {error}", .path.display())]
+    #[non_exhaustive]
     SeqDb {
         /// That file.
         path: PathBuf,
@@ -43,8 +44,8 @@ impl Error {
     /// Names a file if none is named. Inputs are mapped, so failures of I/O are the output's.
     pub(crate) fn blame(self, input: Option<&Path>, output: &Path) -> Self {
         match (self, input) {
-            (Self::Zap(error @ zap::Error::Io(_)), _) => Self::in_file(output, error),
-            (Self::Zap(error), Some(input)) => Self::in_file(input, error),
+            (Self::Segment(error @ zap::Error::Io(_)), _) => Self::in_file(output, error),
+            (Self::Segment(error), Some(input)) => Self::in_file(input, error),
             (error, _) => error,
         }
     }
@@ -52,13 +53,13 @@ impl Error {
 
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
-        Self::Zap(error.into())
+        Self::Segment(error.into())
     }
 }
 
 impl From<DecodeError> for Error {
     fn from(error: DecodeError) -> Self {
-        Self::Zap(error.into())
+        Self::Segment(error.into())
     }
 }
 

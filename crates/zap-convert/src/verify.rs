@@ -56,7 +56,7 @@ fn structure(error: &DecodeError, path: Option<&Path>) -> Finding {
 
 fn finding(error: &Error) -> Finding {
     let mut finding = match error {
-        Error::Zap(error) => Finding::opening(error),
+        Error::Segment(error) => Finding::opening(error),
         Error::SeqDb { path, error } => {
             let place = DecodeError::new(error.section(), error.offset(), error.problem().clone());
             structure(&place, Some(path))

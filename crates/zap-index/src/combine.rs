@@ -46,7 +46,7 @@ pub struct Combined {
     /// The number of live documents, nested ones included.
     pub doc_count: u64,
     /// What the version could not hold, and was allowed to drop.
-    pub dropped: Loss,
+    pub lost: Loss,
     /// The keys of the internal values that several inputs had, with different values. The last stays.
     pub replaced_internals: Vec<Vec<u8>>,
 }
@@ -141,19 +141,18 @@ impl Combine {
     /// Writes an index of one segment, with no deleted documents.
     pub fn write_merged(&self, path: impl AsRef<Path>) -> Result<Combined> {
         let merge = self.to_merge();
-        let dropped = merge.losses()?;
+        let lost = merge.losses()?;
         let mut writer = self.writer(path.as_ref())?;
         let renumbering = writer.write_segment(|path| merge.write_to_path(path))?;
         writer.publish()?;
-        Ok(self.outcome(renumbering.doc_count().into(), dropped))
+        Ok(self.outcome(renumbering.doc_count().into(), lost))
     }
 
     /// Writes an index with the same segments and deletions, and so the same scores. Segments of
     /// another version are converted; the others are linked or copied.
     pub fn write_joined(&self, path: impl AsRef<Path>) -> Result<Combined> {
         let conversions: Vec<_> = self.parts.iter().map(|part| self.conversion(part)).collect();
-        let dropped =
-            conversions.iter().flatten().map(Merge::losses).collect::<zap::Result<_>>()?;
+        let lost = conversions.iter().flatten().map(Merge::losses).collect::<zap::Result<_>>()?;
         let mut writer = self.writer(path.as_ref())?;
         let mut doc_count = 0;
         let superseded = self.to_merge().superseded()?;
@@ -172,7 +171,7 @@ impl Combine {
             writer.list(converted, Listed { deleted, ..Listed::default() })?;
         }
         writer.publish()?;
-        Ok(self.outcome(doc_count, dropped))
+        Ok(self.outcome(doc_count, lost))
     }
 
     fn conversion(&self, part: &IndexSegment) -> Option<Merge> {
@@ -193,11 +192,11 @@ impl Combine {
         IndexWriter::resembling(path, self.meta.clone(), snapshot)
     }
 
-    fn outcome(&self, doc_count: u64, dropped: Loss) -> Combined {
+    fn outcome(&self, doc_count: u64, lost: Loss) -> Combined {
         let mut replaced_internals = self.replaced_internals.clone();
         replaced_internals.sort();
         replaced_internals.dedup();
-        Combined { doc_count, dropped, replaced_internals }
+        Combined { doc_count, lost, replaced_internals }
     }
 
     /// Mappings that say the same are equal, however they are spelled.

@@ -18,6 +18,7 @@ pub enum Error {
     NotAnIndex(PathBuf),
     /// The index is of a kind that this crate does not read.
     #[error("{}: {reason}", .path.display())]
+    #[non_exhaustive]
     Unsupported {
         /// The file that says so.
         path: PathBuf,

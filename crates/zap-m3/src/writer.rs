@@ -15,6 +15,7 @@ pub enum WriteError {
     Io(#[from] io::Error),
     /// Postings ids must ascend. Nothing of the document was written.
     #[error("postings id {} does not come after {}", .found.0, .previous.0)]
+    #[non_exhaustive]
     Unordered {
         /// The id of the document before.
         previous: PostingsId,

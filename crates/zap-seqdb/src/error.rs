@@ -80,6 +80,7 @@ pub enum WriteError {
     Invalid(&'static str),
     /// A block would be longer than the reader accepts.
     #[error("the {} would take {len} bytes, but at most {} are allowed", .kind.section(), .kind.max_len())]
+    #[non_exhaustive]
     TooLarge {
         /// The kind of block.
         kind: BlockKind,

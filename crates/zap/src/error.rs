@@ -27,6 +27,7 @@ pub enum Error {
     Io(#[from] io::Error),
     /// The file has no footer. The text says what it seems to be instead.
     #[error("footer at offset {offset}: there is none, because {cause}")]
+    #[non_exhaustive]
     NotASegment {
         /// The file's length.
         offset: u64,

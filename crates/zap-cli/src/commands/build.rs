@@ -7,8 +7,8 @@ use zap::{Batch, SegmentBuilder, Version};
 use zap_analysis::{Mapper, Mapping};
 use zap_index::IndexWriter;
 
-use super::shared::{parse_version, report_written};
-use crate::destination::{Destination, directory_of, names_segment};
+use super::parse_version;
+use crate::destination::{Destination, directory_of, names_segment, report_written};
 use crate::input::{self, Input, InputArgs, Purpose, Records, Tally};
 use crate::terminal::{self, Progress};
 

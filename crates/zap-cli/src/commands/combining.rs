@@ -6,8 +6,9 @@ use anyhow::{Result, bail};
 use zap::Version;
 use zap_index::{Combine, Combined, Index};
 
-use super::shared::{Rewriting, advise, parse_version, report_written};
-use crate::destination::{Destination, names_segment};
+use super::parse_version;
+use super::rewriting::{Rewriting, advise, report_lost};
+use crate::destination::{Destination, names_segment, report_written};
 use crate::input;
 use crate::source::Source;
 use crate::terminal::{self, Progress};
@@ -118,9 +119,7 @@ pub(super) fn write(
         zap_index::Error::Segment(error) => advise(error),
         other => other.into(),
     })?;
-    if !combined.dropped.is_empty() {
-        terminal::warn(format_args!("dropped: {}", combined.dropped));
-    }
+    report_lost(combined.lost);
     for key in &combined.replaced_internals {
         let key = String::from_utf8_lossy(key);
         terminal::warn(format_args!(

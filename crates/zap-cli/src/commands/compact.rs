@@ -6,7 +6,8 @@ use anyhow::{Result, ensure};
 use zap::Version;
 
 use super::combining::{self, MERGED};
-use super::shared::{Rewriting, parse_version};
+use super::parse_version;
+use super::rewriting::Rewriting;
 use crate::destination::Destination;
 use crate::source::open_index;
 

@@ -6,9 +6,9 @@ use anyhow::{Result, bail, ensure};
 use zap::{RoaringBitmap, Version};
 use zap_convert::{Input, Target};
 
-use super::combining;
-use super::shared::{Rewriting, advise, parse_version, report_lost, report_written};
-use crate::destination::Destination;
+use super::rewriting::{Rewriting, advise, report_lost};
+use super::{combining, parse_version};
+use crate::destination::{Destination, report_written};
 use crate::source::Source;
 use crate::terminal;
 
@@ -116,11 +116,11 @@ impl Convert {
         }
         let converted = zap_convert::convert(input, target, self.rewriting.allowed(), output);
         let converted = converted.map_err(|error| match error {
-            zap_convert::Error::Zap(error) => advise(error),
+            zap_convert::Error::Segment(error) => advise(error),
             other => anyhow::Error::from(other),
         })?;
         report_lost(converted.lost);
-        report_written(output, converted.documents);
+        report_written(output, converted.doc_count);
         if let Some(companion) = companions.first() {
             terminal::note(format_args!("Wrote {} beside it", companion.display()));
         }

@@ -12,12 +12,13 @@ mod info;
 mod join;
 mod merge;
 mod repair;
+mod rewriting;
 mod search;
-mod shared;
 mod terms;
 mod verify;
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
+use zap::Version;
 
 /// Build, inspect, search, merge, verify and repair Bleve indexes and ZAP segments.
 #[derive(Debug, clap::Parser)]
@@ -79,4 +80,13 @@ impl Cli {
         };
         done.map(|()| Answer::Yes)
     }
+}
+
+/// Reads the value of `--format-version`.
+fn parse_version(text: &str) -> Result<Version> {
+    let number: u32 = text
+        .trim_start_matches('v')
+        .parse()
+        .map_err(|_| anyhow!("expected a number from 11 to 17"))?;
+    Ok(Version::try_from(number)?)
 }

@@ -6,11 +6,10 @@ use std::path::{Path, PathBuf};
 use anstyle::Style;
 use anyhow::{Result, bail, ensure};
 use serde_json::{Value, json};
-use zap::{Effect, Note, ValueType};
+use zap::{Effect, Note};
 use zap_index::IndexRepair;
 
-use super::shared::report_written;
-use crate::destination::Destination;
+use crate::destination::{Destination, report_written};
 use crate::input;
 use crate::source::Source;
 use crate::terminal::{self, BAD, DOUBTFUL, Escaped};
@@ -109,7 +108,7 @@ fn to_json(documents: u64, notes: &[Note]) -> Value {
         json!({
             "effect": label(note.effect).1,
             "file": note.file.as_ref().map(|file| file.to_string_lossy()),
-            "id": note.id.as_ref().map(|id| zap_analysis::values::to_json(ValueType::TEXT, id)),
+            "id": note.id.as_deref().map(terminal::bytes_to_json),
             "text": note.text,
         })
     });

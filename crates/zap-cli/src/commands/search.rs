@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use anstyle::{AnsiColor, Style};
 use anyhow::{Result, anyhow, bail};
 use serde_json::{Value, json};
-use zap::{RoaringBitmap, Segment, ValueType};
-use zap_analysis::{Mapping, values};
+use zap::{RoaringBitmap, Segment};
+use zap_analysis::Mapping;
 use zap_search::{Fragment, Hit, Query, QueryError, Results, Searcher};
 
 use crate::input;
@@ -64,7 +64,6 @@ impl Search {
                 let segments = index.segments().iter().map(|one| (one.segment(), one.deleted()));
                 self.search(&query, &mapping.map_or_else(|| index.mapping(), Ok)?, segments)
             }
-            #[allow(unreachable_patterns)]
             _ => bail!(
                 "{}: only segments and indexes can be searched; `zap convert --to zap` makes one",
                 self.path.display()
@@ -105,10 +104,7 @@ fn to_json(results: &Results<'_>) -> impl serde::Serialize {
         total: u64,
         hits: Vec<Value>,
     }
-    let hit = |hit: &Hit<'_>| {
-        let id = values::to_json(ValueType::TEXT, hit.id);
-        json!({ "id": id, "score": hit.score })
-    };
+    let hit = |hit: &Hit<'_>| json!({ "id": terminal::bytes_to_json(hit.id), "score": hit.score });
     Answer { total: results.total, hits: results.hits.iter().map(hit).collect() }
 }
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use serde_json::{Value, json};
-use zap::{Fault, Finding, Report, ValueType};
+use zap::{Fault, Finding, Report};
 use zap_convert::Input;
 
 use super::Answer;
@@ -126,7 +126,7 @@ fn to_json(report: &Report) -> Value {
             "file": file.as_ref().map(|file| file.to_string_lossy()),
             "section": section.map(|section| section.to_string()),
             "field": field,
-            "term": term.as_ref().map(|it| zap_analysis::values::to_json(ValueType::TEXT, it)),
+            "term": term.as_deref().map(terminal::bytes_to_json),
             "doc": doc.map(|doc| doc.0),
             "offset": offset,
             "problem": problem,

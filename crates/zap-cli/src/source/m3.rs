@@ -8,8 +8,8 @@ use serde_json::Value;
 use zap_convert::m3::{Files, record};
 
 use super::terms::unknown_field;
-use super::{Contents, FieldInfo, Info, TermFilter, TermSink, bytes_to_json};
-use crate::terminal;
+use super::{Contents, FieldInfo, Info, TermFilter, TermSink};
+use crate::terminal::{self, bytes_to_json};
 
 impl Contents for Files {
     fn info(&self) -> Result<Info> {

@@ -74,11 +74,6 @@ pub(crate) trait Contents {
     fn dump(&self, out: &mut dyn Write) -> Result<()>;
 }
 
-/// A string, or `{"hex":"00ff"}` for bytes that are not UTF-8.
-fn bytes_to_json(bytes: &[u8]) -> serde_json::Value {
-    zap_analysis::values::to_json(zap::ValueType::TEXT, bytes)
-}
-
 /// Runs `read` on what `path` holds, and makes sure that any error names the file.
 pub(crate) fn read<T>(path: &Path, read: impl FnOnce(&dyn Contents) -> Result<T>) -> Result<T> {
     read(Source::open(path)?.contents()).map_err(|error| name_file(error, path))

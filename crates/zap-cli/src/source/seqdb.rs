@@ -7,8 +7,8 @@ use zap_convert::seqdb::{Files, record};
 use zap_seqdb::{BlockKind, Fraction, Id, Lid};
 
 use super::terms::unknown_field;
-use super::{Contents, FieldInfo, Info, TermFilter, TermSink, bytes_to_json};
-use crate::terminal;
+use super::{Contents, FieldInfo, Info, TermFilter, TermSink};
+use crate::terminal::{self, bytes_to_json};
 
 /// Runs `read` on the fraction, and has any damage that it meets name its file.
 fn with_fraction<T>(files: &Files, read: impl FnOnce(&Fraction<'_>) -> Result<T>) -> Result<T> {

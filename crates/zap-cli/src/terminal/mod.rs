@@ -45,6 +45,11 @@ pub(crate) fn json_line(out: &mut dyn Write, json: &[u8]) -> io::Result<()> {
     out.write_all(b"\n")
 }
 
+/// A string, or `{"hex":"00ff"}` for bytes that are not UTF-8.
+pub(crate) fn bytes_to_json(bytes: &[u8]) -> serde_json::Value {
+    zap_analysis::values::to_json(zap::ValueType::TEXT, bytes)
+}
+
 /// Prints `value` as one line of JSON.
 pub(crate) fn print_json(value: &impl serde::Serialize) -> anyhow::Result<()> {
     let mut out = data_out();

@@ -44,7 +44,7 @@ pub(crate) fn from_zap(segment: &Segment, (data, index): Pair<'_>) -> Result<Con
     }
     writer.finish()?;
     lost.set(Loss::TERMS, implied_hits < count_hits(segment)?);
-    Ok(Converted { documents: segment.doc_count() - nesting.len() as u32, lost })
+    Ok(Converted { doc_count: segment.doc_count() - nesting.len() as u32, lost })
 }
 
 /// The value as `zap export` shows it, without quotes. Bytes that do not decode stay as they are.

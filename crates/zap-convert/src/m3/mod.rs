@@ -71,7 +71,7 @@ impl Files {
             writer.add(document.postings_id(), document.id(), document.fields())?;
         }
         writer.finish()?;
-        Ok(Converted { documents: self.documents()?.doc_count(), lost: Loss::empty() })
+        Ok(Converted { doc_count: self.documents()?.doc_count(), lost: Loss::empty() })
     }
 }
 

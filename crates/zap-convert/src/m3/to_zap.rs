@@ -35,7 +35,7 @@ pub(crate) fn to_zap(files: &Files, format: Format, out: impl Write) -> Result<C
         writer.add_term(hits[0].0, hits[0].1, &mut encoder)?;
     }
     writer.finish()?;
-    Ok(Converted { documents: files.documents()?.doc_count(), lost: Loss::empty() })
+    Ok(Converted { doc_count: files.documents()?.doc_count(), lost: Loss::empty() })
 }
 
 fn add_document<'a>(

@@ -40,7 +40,7 @@ pub(crate) fn from_zap(segment: &Segment, (index, documents): Pair<'_>) -> Resul
     info.creation_time = families.first().map_or(0, |newest| newest.id.mid);
     info.sealing_time = info.creation_time;
     writer.finish(info)?;
-    Ok(Converted { documents: segment.doc_count(), lost: lost | tokens.lost })
+    Ok(Converted { doc_count: segment.doc_count(), lost: lost | tokens.lost })
 }
 
 /// What a document of the segment became.

@@ -67,7 +67,7 @@ impl Files {
             other => other.into(),
         })?;
         documents.write_all(&self.documents)?;
-        Ok(Converted { documents: fraction.lid_count(), lost: Loss::empty() })
+        Ok(Converted { doc_count: fraction.lid_count(), lost: Loss::empty() })
     }
 }
 

@@ -29,7 +29,7 @@ pub(crate) fn to_zap(files: &Files, format: Format, out: impl Write) -> Result<C
     fields.into_iter().try_for_each(|name| transfer.tokens(name))?;
     transfer.writer.finish()?;
     let lost = if documents < fraction.lid_count() { Loss::NESTED } else { Loss::empty() };
-    Ok(Converted { documents, lost })
+    Ok(Converted { doc_count: documents, lost })
 }
 
 struct Transfer<'a, W: Write> {

@@ -77,8 +77,8 @@ impl IndexRepair {
             notes.push(Note::new(Effect::Mended, text));
         }
         let combined = combine.write_joined(output)?;
-        if !combined.dropped.is_empty() {
-            let text = format!("{}, which version {version} cannot hold", combined.dropped);
+        if !combined.lost.is_empty() {
+            let text = format!("{}, which version {version} cannot hold", combined.lost);
             notes.push(Note::new(Effect::Lost, text));
         }
         Ok(RepairedIndex { doc_count: combined.doc_count, notes })

@@ -37,7 +37,7 @@ impl<'a> Tokens<'a> {
     }
 
     /// The next token. After an error the walk can go on with the next block.
-    #[allow(clippy::should_implement_trait, reason = "an Iterator cannot lend its items")]
+    #[expect(clippy::should_implement_trait, reason = "an Iterator cannot lend its items")]
     pub fn next(&mut self) -> Result<Option<Token<'_, 'a>>, Error> {
         if self.remaining.is_empty() {
             let Some(run) = self.runs.next() else { return Ok(None) };

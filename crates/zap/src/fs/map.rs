@@ -27,7 +27,7 @@ pub fn map(path: impl AsRef<Path>) -> io::Result<Bytes> {
     map_range(&file, 0..file.metadata()?.len())
 }
 
-#[allow(unsafe_code)]
+#[expect(unsafe_code, reason = "there is no safe way to map a file")]
 pub(crate) fn map_range(file: &File, range: Range<u64>) -> io::Result<Bytes> {
     if range.is_empty() {
         return Ok(Bytes::new());

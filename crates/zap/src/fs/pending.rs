@@ -40,8 +40,7 @@ impl PendingFile {
         Ok(Self { file, name })
     }
 
-    /// The file, for writers that need to seek.
-    pub fn as_file(&mut self) -> &mut File {
+    pub(crate) fn as_file(&mut self) -> &mut File {
         &mut self.file
     }
 

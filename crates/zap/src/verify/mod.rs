@@ -1,6 +1,7 @@
 //! Decoding all of a segment, and checking its parts against each other.
 
 mod documents;
+mod fault;
 mod field;
 mod report;
 mod terms;
@@ -13,9 +14,10 @@ use std::sync::Arc;
 
 use zap_codec::FieldId;
 
+pub use self::fault::Fault;
 use self::field::FieldCheck;
 pub(crate) use self::report::Quoted;
-pub use self::report::{Fault, Finding, Report};
+pub use self::report::{Finding, Report};
 use self::terms::TermBatch;
 use crate::{Progress, Segment, pipeline};
 

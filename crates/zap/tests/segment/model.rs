@@ -163,7 +163,7 @@ impl Content {
     pub(crate) fn expected(docs: &[Doc]) -> Self {
         let mut content = Self::default();
         latest(docs).iter().for_each(|doc| content.add(doc, None));
-        for (((field, term), doc), _) in &content.hits {
+        for ((field, term), doc) in content.hits.keys() {
             if FIELDS
                 .iter()
                 .any(|&(name, bits)| name == field && bits & FieldOptions::DOC_VALUES.bits() != 0)

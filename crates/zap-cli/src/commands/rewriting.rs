@@ -1,20 +1,11 @@
-//! Arguments and messages that several commands have.
+//! The flags of the commands that rewrite content, and what they say of a loss.
 
-use std::fs;
 use std::path::Path;
 
 use anyhow::{Result, anyhow};
-use zap::{Loss, Version};
+use zap::Loss;
 
 use crate::terminal::{self, Progress};
-
-pub(super) fn parse_version(text: &str) -> Result<Version> {
-    let number: u32 = text
-        .trim_start_matches('v')
-        .parse()
-        .map_err(|_| anyhow!("expected a number from 11 to 17"))?;
-    Ok(Version::try_from(number)?)
-}
 
 /// A kind of content that `--drop` can name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -99,15 +90,4 @@ pub(super) fn advise(error: zap::Error) -> anyhow::Error {
         Some(clap::ValueEnum::to_possible_value(kind)?.get_name().to_owned())
     });
     anyhow!("{error}\nPass --drop {} to go on without them.", names.collect::<Vec<_>>().join(","))
-}
-
-/// Says what now stands at `output`.
-pub(super) fn report_written(output: &Path, documents: impl Into<u64>) {
-    let file = fs::metadata(output).ok().filter(|metadata| metadata.is_file());
-    let size = file.map_or(String::new(), |file| format!(", {}", terminal::size(file.len())));
-    terminal::note(format_args!(
-        "Wrote {}: {}{size}",
-        output.display(),
-        terminal::count(documents, "document")
-    ));
 }
