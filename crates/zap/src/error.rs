@@ -25,14 +25,14 @@ pub enum Error {
     /// Reading or writing failed.
     #[error(transparent)]
     Io(#[from] io::Error),
-    /// The file has no footer. The text says what it seems to be instead.
+    /// The file has no footer.
     #[error("footer at offset {offset}: there is none, because {cause}")]
     #[non_exhaustive]
     NotASegment {
         /// The file's length.
         offset: u64,
-        /// A clause such as "the file is empty".
-        cause: &'static str,
+        /// What the file seems to be instead.
+        cause: NoFooter,
     },
     /// The file is whole, but of an unknown version or encrypted.
     #[error(transparent)]
@@ -90,6 +90,37 @@ impl From<EncodeError> for Error {
             EncodeError::OutOfRange => Self::Invalid("a hit is out of order or out of range"),
             other => Self::WouldLose { loss: Loss::HIT_DETAILS, detail: other.to_string() },
         }
+    }
+}
+
+/// Why a file has no footer. It prints as a clause, such as "the file is empty".
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum NoFooter {
+    /// The file has no bytes.
+    #[error("the file is empty")]
+    Empty,
+    /// The file is of another kind, which the clause names.
+    #[error("{0}")]
+    Foreign(&'static str),
+    /// The file's start was never written.
+    #[error("the file starts with zeros, as after a crash before it was synced")]
+    StartsWithZeros,
+    /// The file starts like nothing that is known.
+    #[error("the file is cut short or is not a segment")]
+    Unrecognised,
+    /// The file starts as a segment, but its end was never written.
+    #[error("the segment ends in zeros, as after a crash before it was synced")]
+    EndsInZeros,
+    /// The file starts as a segment, but its end is missing.
+    #[error("the segment is cut short")]
+    CutShort,
+}
+
+impl NoFooter {
+    /// Whether what is left of the file shows that it was a segment.
+    pub fn was_segment(self) -> bool {
+        matches!(self, Self::EndsInZeros | Self::CutShort)
     }
 }
 

@@ -57,7 +57,7 @@ pub use zap_stored as stored;
 pub use build::{Batch, SegmentBuilder};
 pub use document::{Document, Token, Value, ValueBuilder};
 pub use dump::{Dump, dump};
-pub use error::{Error, Loss, Result};
+pub use error::{Error, Loss, NoFooter, Result};
 pub use merge::{Merge, Progress, Renumbering};
 pub use read::{Field, FieldSpace, RawSection, Segment, Terms};
 pub use repair::{Effect, Note, Repair, Repaired};

@@ -111,7 +111,7 @@ fn check(path: &Path, settings: &zap::Verify) -> Result<Report> {
 fn is_damage(error: &zap::Error, path: &Path) -> bool {
     match error.root() {
         zap::Error::NotASegment { cause, .. } => {
-            crate::destination::names_segment(path) || cause.starts_with("the segment")
+            crate::destination::names_segment(path) || cause.was_segment()
         }
         error => matches!(error, zap::Error::Damaged(_)),
     }

@@ -61,7 +61,7 @@ fn foreign_and_cut_files_are_named_for_what_they_are() {
     ] {
         let error = Segment::from_bytes(bytes.to_vec()).unwrap_err();
         assert!(
-            matches!(error, Error::NotASegment { cause, .. } if cause.contains(expected)),
+            matches!(error, Error::NotASegment { cause, .. } if cause.to_string().contains(expected)),
             "{error}"
         );
     }
