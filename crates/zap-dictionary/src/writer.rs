@@ -14,7 +14,8 @@ pub enum OrderError {
     Repeated(Vec<u8>),
     /// A term sorts before the previous one.
     #[error("the term \"{}\" was given after \"{}\"", .term.escape_ascii(), .previous.escape_ascii())]
-    Unsorted {
+    #[non_exhaustive]
+    Unordered {
         /// The term that was refused.
         term: Vec<u8>,
         /// The term before it.
@@ -80,7 +81,7 @@ impl DictionaryWriter {
         match term.get(shared).cmp(&self.previous.get(shared)) {
             Ordering::Equal if self.len > 0 => return Err(OrderError::Repeated(term.to_vec())),
             Ordering::Less => {
-                return Err(OrderError::Unsorted {
+                return Err(OrderError::Unordered {
                     term: term.to_vec(),
                     previous: self.previous.clone(),
                 });

@@ -93,7 +93,7 @@ fn terms_out_of_order_are_refused() {
     writer.insert(b"ab", 1).unwrap();
     assert_eq!(writer.insert(b"ab", 2), Err(OrderError::Repeated(b"ab".to_vec())));
     for early in [&b""[..], b"a", b"aa"] {
-        assert!(matches!(writer.insert(early, 2), Err(OrderError::Unsorted { .. })));
+        assert!(matches!(writer.insert(early, 2), Err(OrderError::Unordered { .. })));
     }
 }
 

@@ -101,7 +101,7 @@ impl IndexSegment {
 pub(crate) fn open_segment(path: &Path) -> Result<Segment> {
     Segment::open(path).map_err(|error| match error.root() {
         zap::Error::Io(cause) if !is_absent(cause) => error.into(),
-        zap::Error::Unreadable(_) => error.into(),
+        zap::Error::Unsupported(_) => error.into(),
         _ => Finding::opening(&error).into(),
     })
 }

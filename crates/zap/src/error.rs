@@ -36,7 +36,7 @@ pub enum Error {
     },
     /// The file is whole, but of an unknown version or encrypted.
     #[error(transparent)]
-    Unreadable(FooterError),
+    Unsupported(FooterError),
     /// The file is damaged.
     #[error(transparent)]
     Damaged(#[from] DecodeError),

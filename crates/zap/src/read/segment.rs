@@ -57,7 +57,7 @@ impl Segment {
                 Error::NotASegment { offset, cause: foreign::cause(&bytes) }
             }
             FooterError::Damaged(error) => Error::Damaged(error),
-            other => Error::Unreadable(other),
+            other => Error::Unsupported(other),
         })?;
         let fields = footer.read_fields(&bytes)?;
         Self::assemble(bytes, path, footer, fields)

@@ -115,7 +115,7 @@ impl Repair {
                 None
             }
             // An encrypted file, or one of a later version, is not damaged.
-            Err(error @ Error::Unreadable(_)) => return Err(self.blame(error)),
+            Err(error @ Error::Unsupported(_)) => return Err(self.blame(error)),
             Err(error) => Some(error),
         };
 
