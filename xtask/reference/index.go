@@ -29,7 +29,7 @@ func noMerging() map[string]any {
 // or {"_id":ID,"_synonyms":{"collection":NAME,"input":[...],"synonyms":[...]}}.
 func indexCommand(flags *flag.FlagSet) func([]string) error {
 	version := flags.Int("version", latestVersion, "the ZAP version of a new index")
-	mappingPath := flags.String("mapping", "", "the mapping of a new index, instead of the default one")
+	mappingPath := flags.String("mapping", "", "the mapping of a new index, or the changed one of an existing index")
 	idField := flags.String("id-field", "", "the key that holds the id of a record without _id")
 	batch := flags.Int("batch", 1000, "how many lines make a batch, and so a segment")
 	update := flags.Bool("update", false, "change the existing index that -o names")
@@ -38,7 +38,7 @@ func indexCommand(flags *flag.FlagSet) func([]string) error {
 	return single(func(path string) (err error) {
 		var index bleve.Index
 		if *update {
-			index, err = bleve.OpenUsing(*out, noMerging())
+			index, err = openIndex(*out, *mappingPath)
 		} else {
 			index, err = createIndex(*out, *mappingPath, *version)
 		}
@@ -60,6 +60,18 @@ func indexCommand(flags *flag.FlagSet) func([]string) error {
 		}
 		return report(map[string]any{"documents": count})
 	})
+}
+
+func openIndex(path, mappingPath string) (bleve.Index, error) {
+	config := noMerging()
+	if mappingPath != "" {
+		text, err := os.ReadFile(mappingPath)
+		if err != nil {
+			return nil, err
+		}
+		config["updated_mapping"] = string(text)
+	}
+	return bleve.OpenUsing(path, config)
 }
 
 func createIndex(path, mappingPath string, version int) (bleve.Index, error) {

@@ -43,7 +43,7 @@ fn what_cannot_be_used_is_still_kept() {
         "default_analyzer": "fr",
         "default_mapping": {"properties": {"v": {"fields": [{"type": "vector", "dims": 3}]}}},
     }));
-    assert_eq!((read.scoring_model(), read.default_field()), (ScoringModel::Bm25, "body"));
+    assert_eq!((read.scoring_model(), read.default_field()), (Ok(ScoringModel::Bm25), "body"));
     let written: Value = serde_json::from_slice(&read.to_json()).unwrap();
     assert_eq!(written["default_mapping"]["properties"]["v"]["fields"][0]["dims"], 3);
     assert_eq!(mapping(written), read);
@@ -54,9 +54,42 @@ fn what_cannot_be_used_is_still_kept() {
 
 #[test]
 fn malformed_mappings_are_refused() {
-    for json in ["", "[]", "{", r#"{"types": 3}"#, r#"{"scoring_model": "other"}"#] {
+    for json in ["", "[]", "{", r#"{"types": 3}"#, r#"{"scoring_model": 3}"#] {
         let message = Mapping::from_json(json.as_bytes()).unwrap_err().to_string();
         assert!(message.starts_with("not a Bleve mapping: "), "{message}");
+    }
+}
+
+#[test]
+fn a_scoring_model_is_refused_only_when_it_is_asked_for() {
+    assert_eq!(mapping(json!({"scoring_model": "tfidf"})), Mapping::default());
+    let refusal = mapping(json!({"scoring_model": "other"})).scoring_model().unwrap_err();
+    assert_eq!(refusal.to_string(), "the scoring model `other` is not supported");
+}
+
+#[test]
+fn validation_finds_what_no_record_needs_but_bleve_refuses() {
+    let field =
+        |field: Value| json!({"default_mapping": {"properties": {"p": {"fields": [field]}}}});
+    let defining = |section: &str, part: Value| json!({"analysis": {section: {"x": part}}});
+    let dates =
+        |layout| defining("date_time_parsers", json!({"type": "sanitizedgo", "layouts": [layout]}));
+    for (json, message) in [
+        (field(json!({"type": "text", "analyzer": "nope"})), "analyzer `nope`"),
+        (field(json!({"type": "text", "synonym_source": "s"})), "source `s` is not defined"),
+        (defining("token_filters", json!({"type": "ngram", "max": 3})), "`x` needs `min`"),
+        (dates("foo 2006"), "`x` needs `layouts`"),
+    ] {
+        let mapping = mapping(json);
+        assert!(mapping.mapper().is_ok());
+        assert!(mapping.validate().unwrap_err().to_string().contains(message), "{message}");
+    }
+    for json in [
+        json!({}),
+        dates("2006-01-02T03:04:05.000PM Z07:00"),
+        defining("token_filters", json!({"type": "shingle"})),
+    ] {
+        assert_eq!(mapping(json).validate(), Ok(()));
     }
 }
 

@@ -36,7 +36,7 @@ pub struct Regex {
 
 impl Regex {
     /// The largest automaton that is built.
-    pub const MAX_BYTES: usize = 4 << 20;
+    const MAX_BYTES: usize = 4 << 20;
 
     /// Compiles `pattern`, in the syntax of the `regex` crate.
     pub fn new(pattern: &str) -> Result<Self, PatternError> {
@@ -105,7 +105,7 @@ impl Fuzzy {
     /// The most edits that can be allowed.
     pub const MAX_EDITS: u8 = 2;
     /// The longest word, in bytes. The automaton grows with it.
-    pub const MAX_WORD_LEN: usize = 256;
+    const MAX_WORD_LEN: usize = 256;
 
     /// Matches the terms within `edits` edits of `word`.
     pub fn new(word: &str, edits: u8) -> Result<Self, PatternError> {

@@ -70,7 +70,7 @@ impl<'a, A: Automaton> Entries<'a, A> {
     /// The next term and its value.
     ///
     /// After an error the walk can go on: it resumes with the next branch that is not damaged.
-    #[allow(clippy::should_implement_trait, reason = "an Iterator cannot lend its items")]
+    #[expect(clippy::should_implement_trait, reason = "an Iterator cannot lend its items")]
     #[inline]
     pub fn next(&mut self) -> Result<Option<(&[u8], u64)>, DecodeError> {
         let mut found = match self.lower.take() {

@@ -83,7 +83,7 @@ impl<'a> DocValues<'a> {
     }
 
     /// The next document that has terms. After an error the scan goes on with the next chunk.
-    #[allow(clippy::should_implement_trait, reason = "an Iterator cannot lend its items")]
+    #[expect(clippy::should_implement_trait, reason = "an Iterator cannot lend its items")]
     #[inline]
     pub fn next(&mut self) -> Result<Option<(DocNum, DocTerms<'_>)>, DecodeError> {
         while self.next_entry >= self.entries.len() {

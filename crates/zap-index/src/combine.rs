@@ -7,6 +7,7 @@ use zap::{DocNum, Loss, Merge, RoaringBitmap, Segment, Version};
 use zap_analysis::Mapping;
 
 use crate::meta::Meta;
+use crate::options::HeldOptions;
 use crate::snapshot::{Listed, MAPPING_KEY};
 use crate::{Error, Index, IndexSegment, IndexWriter, Result, Snapshot};
 
@@ -73,6 +74,10 @@ impl Combine {
     /// Adds the live documents of `index`. It is refused if an earlier mapping differs from its own.
     pub fn add_index(&mut self, index: &Index) -> Result<()> {
         match &self.mapped_by {
+            Some(first) if !self.parts.is_empty() && !self.meta.has_geo_terms_like(&index.meta) => {
+                let reason = format!("its spatialPlugin differs from that of {}", first.display());
+                return Err(Error::Unsupported { path: index.path().to_owned(), reason });
+            }
             Some(_) => self.check_mapping(index.internal(MAPPING_KEY), index.path())?,
             None => {
                 self.snapshot.internals.clear();
@@ -151,7 +156,7 @@ impl Combine {
     /// Writes an index with the same segments and deletions, and so the same scores. Segments of
     /// another version are converted; the others are linked or copied.
     pub fn write_joined(&self, path: impl AsRef<Path>) -> Result<Combined> {
-        let conversions: Vec<_> = self.parts.iter().map(|part| self.conversion(part)).collect();
+        let conversions = self.conversions();
         let lost = conversions.iter().flatten().map(Merge::losses).collect::<zap::Result<_>>()?;
         let mut writer = self.writer(path.as_ref())?;
         let mut doc_count = 0;
@@ -174,12 +179,18 @@ impl Combine {
         Ok(self.outcome(doc_count, lost))
     }
 
-    fn conversion(&self, part: &IndexSegment) -> Option<Merge> {
+    /// For each part, how it is rewritten if it has another version than the result.
+    fn conversions(&self) -> Vec<Option<Merge>> {
         let version = self.output_version();
-        (part.whole.version() != version).then(|| {
-            let merge = self.settings.clone().add(part.segment(), &RoaringBitmap::new());
-            merge.keep_duplicate_ids().format(version)
-        })
+        let differs = |part: &IndexSegment| part.whole.version() != version;
+        let mut settings = self.settings.clone().keep_duplicate_ids().format(version);
+        if version >= Version::V17 && self.parts.len() > 1 && self.parts.iter().any(differs) {
+            let held = HeldOptions::of(self.parts.iter().map(IndexSegment::segment));
+            settings = held.declared_in(settings);
+        }
+        let convert =
+            |part: &IndexSegment| settings.clone().add(part.segment(), &RoaringBitmap::new());
+        self.parts.iter().map(|part| differs(part).then(|| convert(part))).collect()
     }
 
     fn output_version(&self) -> Version {

@@ -46,6 +46,7 @@ mod directory;
 mod error;
 mod index;
 mod meta;
+mod options;
 mod repair;
 mod root;
 mod segment;

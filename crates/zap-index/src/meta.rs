@@ -62,6 +62,12 @@ impl Meta {
             .map_err(|error| Error::metadata(path, format!("this is not Bleve's JSON: {error}")))
     }
 
+    /// Whether both indexes turn a place into the same terms.
+    pub(crate) fn has_geo_terms_like(&self, other: &Self) -> bool {
+        let plugin = |meta: &Self| meta.config.as_ref()?.get("spatialPlugin").cloned();
+        plugin(self) == plugin(other)
+    }
+
     /// Plain JSON, which every release reads. Older versions are pinned, so that Bleve goes on
     /// writing them.
     pub(crate) fn to_json(&self, version: Version) -> Vec<u8> {

@@ -82,8 +82,9 @@ impl Snapshot {
         let internals = self.internals.iter().map(|(key, value)| (&key[..], &value[..]));
         bucket.put_bucket(b"i", bucket_of(internals)?)?;
         let version = [&self.version.number().to_be_bytes()[..], &[0]].concat();
-        bucket
-            .put_bucket(b"m", bucket_of([(&b"type"[..], &b"zap"[..]), (b"version", &version)])?)?;
+        // Bleve cannot change the mapping of an index that lacks the empty writer id.
+        let facts = [(&b"fileWriterID"[..], &b""[..]), (b"type", b"zap"), (b"version", &version)];
+        bucket.put_bucket(b"m", bucket_of(facts)?)?;
 
         let updates = serde_json::to_vec(&self.updates).expect("every key is a string");
         for segment in &self.segments {

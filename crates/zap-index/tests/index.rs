@@ -4,7 +4,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
-use zap::{Document, Fault, RoaringBitmap, Segment, SegmentBuilder, Verify, Version};
+use zap::{
+    DocNum, Document, Effect, Fault, RoaringBitmap, Segment, SegmentBuilder, Verify, Version,
+};
 use zap_analysis::Mapping;
 use zap_bolt::{BucketBuilder, key};
 use zap_index::{Combine, Error, Index, IndexRepair, IndexWriter};
@@ -47,16 +49,26 @@ fn bucket(entries: &[(&str, &[u8])]) -> BucketBuilder {
     bucket
 }
 
+type Entries<'a> = &'a [(&'a str, &'a [u8])];
+
 /// Replaces `root.bolt` with one snapshot that has these segments, in small pages.
-fn write_root(index: &Path, mapping: &str, segments: &[&[(&str, &[u8])]]) {
-    let (mut root, mut snapshots, mut snapshot) =
-        <(BucketBuilder, BucketBuilder, BucketBuilder)>::default();
-    snapshot.put_bucket(b"i", bucket(&[("_mapping", mapping.as_bytes())])).unwrap();
-    snapshot.put_bucket(b"m", bucket(&[("type", b"zap"), ("version", &[0, 0, 0, 17, 0])])).unwrap();
-    for (id, entries) in (1..).zip(segments) {
-        snapshot.put_bucket(&key::encode(id), bucket(entries)).unwrap();
+fn write_root(index: &Path, mapping: &str, segments: &[Entries<'_>]) {
+    write_snapshots(index, mapping, &[segments]);
+}
+
+/// The same with several snapshots, oldest first.
+fn write_snapshots(index: &Path, mapping: &str, states: &[&[Entries<'_>]]) {
+    let (mut root, mut snapshots) = <(BucketBuilder, BucketBuilder)>::default();
+    for (epoch, segments) in (3..).zip(states) {
+        let mut snapshot = BucketBuilder::new();
+        let facts = bucket(&[("type", b"zap"), ("version", &[0, 0, 0, 17, 0])]);
+        snapshot.put_bucket(b"i", bucket(&[("_mapping", mapping.as_bytes())])).unwrap();
+        snapshot.put_bucket(b"m", facts).unwrap();
+        for (id, entries) in (1..).zip(*segments) {
+            snapshot.put_bucket(&key::encode(id), bucket(entries)).unwrap();
+        }
+        snapshots.put_bucket(&key::encode(epoch), snapshot).unwrap();
     }
-    snapshots.put_bucket(&key::encode(3), snapshot).unwrap();
     root.put_bucket(b"s", snapshots).unwrap();
     root.write_with_page_size(fs::File::create(index.join("store/root.bolt")).unwrap(), 1024)
         .unwrap();
@@ -111,6 +123,8 @@ fn what_a_change_of_mapping_removed_stays_hidden() {
     let (out, mut combine) = (scratch.path().join("out"), Combine::new());
     combine.add_index(&Index::open(&path).unwrap()).unwrap();
     combine.write_merged(&out).unwrap();
+    let merged = Segment::open(out.join("store").join(SEGMENT)).unwrap();
+    assert_eq!(merged.document(DocNum(0)).unwrap().fields().count(), 1);
     for index in [path, out].map(|path| Index::open(path).unwrap()) {
         let (segment, doc) = index.find("a").unwrap().unwrap();
         assert_eq!(segment.exporter().unwrap().record(doc).unwrap(), br#"{"_id":"a","kept":"y"}"#);
@@ -202,4 +216,44 @@ fn only_an_index_is_replaced() {
     assert!(matches!(create(scratch.path()), Err(Error::NotAnIndex(_))));
     create(&path).unwrap().publish().unwrap();
     assert_eq!(Index::open(&path).unwrap().doc_count().unwrap(), 0);
+}
+
+#[test]
+fn a_lost_merge_is_made_good_from_the_segments_of_an_older_snapshot() {
+    let (scratch, path) = small("");
+    let (lost, kept) = ("000000000002.zap", "000000000003.zap");
+    let newer = segment(&[r#"{"_id":"b","kept":"z"}"#]);
+    fs::write(path.join("store").join(kept), newer.as_bytes()).unwrap();
+    let [first, lost, kept] = [SEGMENT, lost, kept].map(|name| [("p", name.as_bytes())]);
+    write_snapshots(&path, "{}", &[&[&first], &[&lost], &[&lost, &kept]]);
+
+    let out = scratch.path().join("out");
+    let repaired = IndexRepair::new(&path).write_to_path(&out).unwrap();
+    let effects: Vec<_> = repaired.notes.iter().map(|note| note.effect).collect();
+    assert_eq!((repaired.doc_count, effects), (2, vec![Effect::Lost, Effect::Uncertain]));
+    let index = Index::open(out).unwrap();
+    let (segment, doc) = index.find("b").unwrap().unwrap();
+    assert_eq!(segment.exporter().unwrap().record(doc).unwrap(), br#"{"_id":"b","kept":"z"}"#);
+}
+
+#[test]
+fn without_a_root_the_ids_whose_copies_differ_are_listed() {
+    let (scratch, path) = small("");
+    let newer = segment(&[r#"{"_id":"a","old":"changed"}"#, r#"{"_id":"b"}"#]);
+    fs::write(path.join("store/000000000002.zap"), newer.as_bytes()).unwrap();
+    fs::remove_file(path.join("store/root.bolt")).unwrap();
+    let repaired = IndexRepair::new(&path).write_to_path(scratch.path().join("out")).unwrap();
+    let doubts = repaired.notes.iter().filter_map(|note| Some((note.effect, note.id.as_deref()?)));
+    assert_eq!(doubts.collect::<Vec<_>>(), [(Effect::Uncertain, &b"a"[..])]);
+}
+
+#[test]
+fn indexes_with_different_geo_terms_are_not_combined() {
+    let [(_first, plain), (_second, s2)] = [small(""), small("")];
+    let meta = r#"{"storage":"scorch","index_type":"scorch","config":{"spatialPlugin":"s2"}}"#;
+    fs::write(s2.join("index_meta.json"), meta).unwrap();
+    let mut combine = Combine::new();
+    combine.add_index(&Index::open(plain).unwrap()).unwrap();
+    let refusal = combine.add_index(&Index::open(s2).unwrap()).unwrap_err();
+    assert!(refusal.to_string().contains("spatialPlugin differs"), "{refusal}");
 }

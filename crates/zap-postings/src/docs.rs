@@ -46,7 +46,7 @@ impl<'a> Docs<'a> {
     }
 
     /// The next document.
-    #[allow(clippy::should_implement_trait, reason = "it matches Postings::next")]
+    #[expect(clippy::should_implement_trait, reason = "it matches Postings::next")]
     #[inline]
     pub fn next(&mut self) -> Result<Option<DocNum>, DecodeError> {
         while let Some(doc) = self.next_listed()? {

@@ -68,7 +68,7 @@ impl<'a> Postings<'a> {
     }
 
     /// The next hit.
-    #[allow(clippy::should_implement_trait, reason = "locations() belongs to the current hit")]
+    #[expect(clippy::should_implement_trait, reason = "locations() belongs to the current hit")]
     #[inline(always)]
     pub fn next(&mut self) -> Result<Option<Hit>, DecodeError> {
         while let Some(doc) = self.docs.next_listed()? {

@@ -23,6 +23,9 @@ pub enum Error {
         /// What its analyzer needs.
         error: MappingError,
     },
+    /// The mapping asks for a way of scoring that cannot be reproduced.
+    #[error("cannot search: {0}")]
+    Mapping(#[from] MappingError),
     /// A segment is damaged.
     #[error(transparent)]
     Segment(#[from] zap::Error),

@@ -42,7 +42,48 @@ pub(super) fn check(session: &Session) -> Result<()> {
         session.zap(&format!("{command} -o rewritten --force"))?;
         same_index(session, "sample.bleve", "rewritten", scores).context(command)?;
     }
+    changed_mapping(session).context("a change of mapping")?;
+    unequal_types(session).context("a field that only one type stores")?;
     old_releases(session)
+}
+
+fn static_type(fields: &[(&str, bool)]) -> Value {
+    let properties = fields.iter().map(|&(name, store)| {
+        (
+            name,
+            json!({"dynamic": false, "fields": [{"type": "text", "index": true, "store": store}]}),
+        )
+    });
+    json!({"dynamic": false, "properties": properties.collect::<Value>()})
+}
+
+/// Bleve removes a field from the mapping of an index that we built.
+fn changed_mapping(session: &Session) -> Result<()> {
+    let save = |name, value| description::save(&[value], &session.directory.join(name));
+    save("both.json", json!({"default_mapping": static_type(&[("a", true), ("b", true)])}))?;
+    save("one.json", json!({"default_mapping": static_type(&[("a", true)])}))?;
+    save("old.jsonl", json!({"_id": "1", "a": "kept", "b": "removed"}))?;
+    save("new.jsonl", json!({"_id": "2", "a": "added"}))?;
+    session.zap("build old.jsonl --mapping both.json -o changed")?;
+    session.go("index -update -mapping one.json -o changed new.jsonl")?;
+    session.zap("merge changed -o changed.zap")?;
+    let export = session.zap("export changed.zap")?;
+    ensure!(export.contains("kept") && !export.contains("removed"), "it has {export}");
+    Ok(())
+}
+
+/// Go's merge keeps the stored values of an index that we converted to version 17.
+fn unequal_types(session: &Session) -> Result<()> {
+    let types = json!({"t": static_type(&[("a", true)]), "u": static_type(&[("a", false)])});
+    let records = ["t", "u"].map(|name| json!({"_id": name, "_type": name, "a": "whale"}));
+    description::save(&[json!({"types": types})], &session.directory.join("types.json"))?;
+    description::save(&records, &session.directory.join("typed.jsonl"))?;
+    session.go("index -version=15 -batch=1 -mapping types.json -o typed typed.jsonl")?;
+    session.zap("convert typed -o typed-v17 --format-version=17")?;
+    session.go("index -update -merge -o typed-v17 new.jsonl")?;
+    let record = session.zap("get typed-v17 t")?;
+    ensure!(record.contains("whale"), "only {record} is left");
+    Ok(())
 }
 
 /// Puts `sample.bleve` and `queries.txt` in the session's directory.

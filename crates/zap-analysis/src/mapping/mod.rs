@@ -2,6 +2,7 @@
 
 mod parts;
 mod schema;
+mod validity;
 
 use std::collections::BTreeSet;
 
@@ -49,8 +50,19 @@ impl Mapping {
     }
 
     /// How hits are scored.
-    pub fn scoring_model(&self) -> ScoringModel {
-        self.0.scoring_model
+    pub fn scoring_model(&self) -> Result<ScoringModel, MappingError> {
+        match &self.0.scoring_model[..] {
+            "" => Ok(ScoringModel::TfIdf),
+            "bm25" => Ok(ScoringModel::Bm25),
+            other => Err(MappingError::unsupported("scoring model", other)),
+        }
+    }
+
+    /// Checks the parts that no record needs, too. Bleve opens an index only if every name in its
+    /// mapping stands for something and every definition is complete.
+    pub fn validate(&self) -> Result<(), MappingError> {
+        self.scoring_model()?;
+        self.0.validate()
     }
 
     /// The analyzer that Bleve's match query uses on `field`. Where several types disagree Bleve

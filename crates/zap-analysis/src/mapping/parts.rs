@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use serde_json::Value;
 
 use super::schema::{IndexMapping, Settings};
+use super::validity::is_sanitized;
 use crate::MappingError;
 use crate::analyzer::{
     ENGLISH_STOP_WORDS, Filter, Form, GramAnchor, Pipeline, StopWords, Tokenizer, compile_pattern,
@@ -111,7 +112,7 @@ impl IndexMapping {
         Ok(Pipeline { tokenizer, filters })
     }
 
-    fn tokenizer(&self, name: &str) -> Result<Tokenizer> {
+    pub(super) fn tokenizer(&self, name: &str) -> Result<Tokenizer> {
         let part = self.part("tokenizers", "tokenizer", name);
         Ok(match part.type_name()? {
             "unicode" => Tokenizer::Unicode,
@@ -126,7 +127,7 @@ impl IndexMapping {
         })
     }
 
-    fn filter(&self, name: &str) -> Result<Filter> {
+    pub(super) fn filter(&self, name: &str) -> Result<Filter> {
         let part = self.part("token_filters", "token filter", name);
         Ok(match part.type_name()? {
             "to_lower" => Filter::Lowercase,
@@ -152,7 +153,7 @@ impl IndexMapping {
         })
     }
 
-    fn stop_words(&self, name: &str) -> Result<StopWords> {
+    pub(super) fn stop_words(&self, name: &str) -> Result<StopWords> {
         let part = self.part("token_maps", "token map", name);
         match part.type_name()? {
             "stop_en" => Ok(StopWords::new(ENGLISH_STOP_WORDS.split(' '))),
@@ -169,6 +170,9 @@ impl IndexMapping {
         let part = self.part("date_time_parsers", "date parser", name);
         match part.type_name()? {
             "dateTimeOptional" => Ok(DateParser::standard().clone()),
+            "sanitizedgo" if !part.texts("layouts")?.into_iter().all(is_sanitized) => {
+                Err(part.needs("layouts", "made only of the parts of Go's reference time"))
+            }
             "flexiblego" | "sanitizedgo" => DateParser::new(&part.texts("layouts")?)
                 .map_err(|layout| MappingError::unsupported("date layout", layout)),
             other => Err(part.unsupported(other)),

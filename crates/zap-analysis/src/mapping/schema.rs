@@ -7,8 +7,6 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::ScoringModel;
-
 /// The settings of a tokenizer, a filter or another part of an analyzer.
 pub(crate) type Settings = Map<String, Value>;
 
@@ -28,8 +26,8 @@ pub(crate) struct IndexMapping {
     pub(crate) default_datetime_parser: String,
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) default_synonym_source: String,
-    #[serde(skip_serializing_if = "is_default", with = "scoring_model")]
-    pub(crate) scoring_model: ScoringModel,
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) scoring_model: String,
     pub(crate) default_field: String,
     pub(crate) store_dynamic: bool,
     pub(crate) index_dynamic: bool,
@@ -50,7 +48,7 @@ impl Default for IndexMapping {
             default_analyzer: "standard".into(),
             default_datetime_parser: "dateTimeOptional".into(),
             default_synonym_source: String::new(),
-            scoring_model: ScoringModel::TfIdf,
+            scoring_model: String::new(),
             default_field: "_all".into(),
             store_dynamic: true,
             index_dynamic: true,
@@ -134,6 +132,10 @@ impl IndexMapping {
         normalize(&mut value);
         let mut mapping: Self = serde_json::from_value(value)?;
         mapping.analysis.retain(|_, section| !section.is_empty());
+        // Releases of Bleve differ in how they spell the default, and each refuses the other way.
+        if ["tf-idf", "tfidf"].contains(&&mapping.scoring_model[..]) {
+            mapping.scoring_model.clear();
+        }
         Ok(mapping)
     }
 }
@@ -152,27 +154,5 @@ fn normalize(value: &mut Value) {
             }
         }
         _ => {}
-    }
-}
-
-/// Keeps serde out of the public type's interface.
-mod scoring_model {
-    use serde::{Deserialize, Deserializer, Serializer, de};
-
-    use super::ScoringModel;
-
-    pub(super) fn serialize<S: Serializer>(model: &ScoringModel, to: S) -> Result<S::Ok, S::Error> {
-        to.serialize_str(match model {
-            ScoringModel::TfIdf => "tf-idf",
-            ScoringModel::Bm25 => "bm25",
-        })
-    }
-
-    pub(super) fn deserialize<'a, D: Deserializer<'a>>(from: D) -> Result<ScoringModel, D::Error> {
-        match String::deserialize(from)?.as_str() {
-            "" | "tf-idf" => Ok(ScoringModel::TfIdf),
-            "bm25" => Ok(ScoringModel::Bm25),
-            other => Err(de::Error::custom(format_args!("unknown scoring model `{other}`"))),
-        }
     }
 }

@@ -1,6 +1,6 @@
 //! `zap build`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail};
 use zap::{Batch, SegmentBuilder, Version};
@@ -55,7 +55,7 @@ impl Build {
         let output = self.destination.checked(&read)?;
         let mapping = self.mapping.as_deref().map(input::read_mapping).transpose()?;
         let mapping = mapping.unwrap_or_default();
-        let mapper = self.mapper(&mapping)?;
+        let mapper = self.mapper(&mapping, output)?;
         // Started first, so that a place where we cannot write is found before the work is done.
         let create = || IndexWriter::create(output, self.format_version, &mapping);
         let index = (!names_segment(output)).then(create).transpose()?;
@@ -91,9 +91,13 @@ impl Build {
         Ok(())
     }
 
-    fn mapper(&self, mapping: &Mapping) -> Result<Mapper> {
+    fn mapper(&self, mapping: &Mapping, output: &Path) -> Result<Mapper> {
         let source = || self.mapping.clone().unwrap_or_default().display().to_string();
         let mapper = mapping.mapper().with_context(source)?;
+        // A lone segment does not carry the mapping, so Bleve never sees its unused parts.
+        if !names_segment(output) {
+            mapping.validate().with_context(source)?;
+        }
         Ok(match &self.id_field {
             Some(name) => mapper.id_field(name),
             None => mapper,
@@ -119,7 +123,7 @@ impl Build {
             progress.show("Indexing", tally.bytes_done, total);
             anyhow::Ok(())
         })?;
-        tally.report_skipped();
+        tally.report(self.mapping.is_some());
         Ok(tally.documents)
     }
 }

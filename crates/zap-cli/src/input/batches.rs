@@ -41,6 +41,8 @@ pub(crate) struct Tally {
     pub(crate) documents: u64,
     /// How far into the inputs these reach.
     pub(crate) bytes_done: u64,
+    /// The records of which the mapping took nothing.
+    bare: u64,
     skipped: u64,
     first_skipped: Vec<String>,
 }
@@ -142,6 +144,9 @@ impl Records<'_> {
                 Ok(Ok(())) => {
                     batch.add(&document).with_context(|| place(record.line))?;
                     tally.documents += family_size(&document);
+                    let is_bare =
+                        document.values().next().is_none() && document.nested().is_empty();
+                    tally.bare += u64::from(is_bare);
                     continue;
                 }
                 Ok(Err(error)) => explain(error, &record),
@@ -190,11 +195,19 @@ impl Tally {
             terminal::warn(format_args!("skipped {message}"));
         }
         self.documents += next.documents;
+        self.bare += next.bare;
         self.skipped += next.skipped;
         self.bytes_done = next.bytes_done;
     }
 
-    pub(crate) fn report_skipped(&self) {
+    /// The default mapping takes all that there is, so only another can be a bad fit.
+    pub(crate) fn report(&self, has_mapping: bool) {
+        if has_mapping && self.bare > 0 {
+            let records = terminal::count(self.bare, "record");
+            terminal::warn(format_args!(
+                "the mapping takes nothing but the id from {records}; check their type and keys"
+            ));
+        }
         if self.skipped > 0 {
             terminal::warn(format_args!("skipped {}", terminal::count(self.skipped, "bad record")));
         }

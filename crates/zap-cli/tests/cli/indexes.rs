@@ -140,3 +140,15 @@ fn other_directories_are_named_for_what_they_are() {
         assert_has(&scratch.fails(command), "old: this is an upside_down index");
     }
 }
+
+#[test]
+fn a_mapping_that_does_not_fit_is_pointed_out() {
+    let scratch = Scratch::new();
+    scratch.write("records.jsonl", RECORDS);
+    scratch.write("none.json", r#"{"default_mapping":{"enabled":false}}"#);
+    let outcome = scratch.run("build records.jsonl -o bare --mapping none.json");
+    assert_has(&outcome.stderr, "the mapping takes nothing but the id from 2 records");
+
+    scratch.write("typo.json", r#"{"default_synonym_source":"wrods"}"#);
+    assert_has(&scratch.fails("build records.jsonl -o out --mapping typo.json"), "`wrods`");
+}

@@ -154,3 +154,33 @@ fn a_command_that_fails_or_dies_at_any_size_leaves_the_old_output_or_the_whole_n
         }
     }
 }
+
+/// Go's next merge would drop from every segment what the options of one deny.
+#[test]
+fn a_segment_that_we_rewrite_declares_what_its_neighbours_hold() {
+    let scratch = Scratch::new();
+    let of_type = |store| json!({"properties": {"a": {"fields": [{"type": "text", "index": true, "store": store}]}}});
+    let types = json!({"t": of_type(true), "u": of_type(false)});
+    let mapping =
+        json!({"types": types, "default_mapping": {"enabled": false}, "store_dynamic": false});
+    scratch.write("types.json", mapping.to_string());
+    for (name, of_type) in [("first", "t"), ("second", "u"), ("third", "t")] {
+        let record = json!({"_id": name, "_type": of_type, "a": "whale"}).to_string();
+        scratch.build(&format!("{name} --mapping types.json --format-version 15"), &record);
+    }
+    let declares_all = |segment: &str| {
+        let info: Value = scratch.ok(&format!("info {segment} --json")).parse().unwrap();
+        let field = info["fields"].as_array().unwrap().iter().find(|field| field["name"] == "a");
+        let options = field.unwrap()["options"].as_array().unwrap();
+        ["indexed", "stored"].into_iter().all(|option| options.contains(&json!(option)))
+    };
+
+    scratch.ok("join first second third -o converted --format-version 17");
+    assert!(declares_all("converted/store/000000000002.zap"));
+
+    // The type was not stored, so the mapping no longer takes the field.
+    let cut = "converted/store/000000000003.zap";
+    scratch.write(cut, &scratch.read(cut)[..40]);
+    scratch.ok("repair converted -o repaired");
+    assert!(declares_all("repaired/store/000000000003.zap"));
+}

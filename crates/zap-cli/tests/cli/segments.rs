@@ -142,3 +142,15 @@ fn standard_input_is_read_and_a_closed_pipe_ends_quietly() {
         );
     }
 }
+
+#[test]
+fn the_locations_of_a_key_without_a_name_belong_to_all_as_in_go() {
+    let scratch = Scratch::new();
+    scratch.build("a.zap", r#"{"":"whale"}"#);
+    let dump = scratch.ok("dump a.zap");
+    for field in ["", "_all"] {
+        let start = format!(r#"{{"field":"{field}","term":"whale""#);
+        let line = dump.lines().find(|line| line.starts_with(&start)).unwrap();
+        assert_has(line, &format!(r#""locations":[{{"field":"{field}","#));
+    }
+}

@@ -1,5 +1,6 @@
 //! Writing a sound copy of a damaged index.
 
+mod copies;
 mod reindex;
 mod remains;
 mod state;
@@ -9,11 +10,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use zap::fs::PendingDir;
-use zap::{Effect, Loss, Merge, Note, Repair, Segment, Verify, Version};
+use zap::{Effect, Loss, Merge, Note, Repair, RoaringBitmap, Segment, Verify, Version};
 use zap_analysis::Mapping;
 
 use self::state::State;
 use crate::directory::Directory;
+use crate::options::HeldOptions;
 use crate::segment::open_segment;
 use crate::snapshot::Listed;
 use crate::{Combine, Error, IndexSegment, Result};
@@ -61,7 +63,8 @@ impl IndexRepair {
         let version = main_version(&siblings).unwrap_or(state.snapshot.version);
         // Never published: the copy links to the files in it.
         let scratch = PendingDir::create(output).map_err(|error| Error::io(error, output))?;
-        let mut work = Work { directory, state: &state, siblings, version, scratch, notes };
+        let mut work =
+            Work { directory, state: &state, siblings, version, scratch, notes, lost: Vec::new() };
 
         let mut combine = Combine::resembling(state.meta.clone(), state.snapshot.clone());
         combine.set_version(version);
@@ -70,11 +73,18 @@ impl IndexRepair {
             combine.parts.extend(work.save(listed, opened)?);
         }
 
+        let sources = work.sources_of_lost(&combine.parts)?;
+        combine.parts.splice(..0, sources);
+
         let mut notes = work.notes;
-        let older: u64 = combine.to_merge().superseded()?.iter().map(|docs| docs.len()).sum();
+        let superseded = combine.to_merge().superseded()?;
+        let older: u64 = superseded.iter().map(RoaringBitmap::len).sum();
         if older > 0 {
             let text = format!("of documents with one id the newest stays; {older} are left out");
             notes.push(Note::new(Effect::Mended, text));
+        }
+        if state.older.is_none() {
+            notes.extend(copies::doubts(&combine.parts, &superseded)?);
         }
         let combined = combine.write_joined(output)?;
         if !combined.lost.is_empty() {
@@ -102,6 +112,8 @@ struct Work<'a> {
     version: Version,
     scratch: PendingDir,
     notes: Vec<Note>,
+    /// The names of the segments that are gone, or of which only stored values are left.
+    lost: Vec<String>,
 }
 
 impl Work<'_> {
@@ -123,8 +135,39 @@ impl Work<'_> {
             let cause = failure.map_or("nothing in it decodes".into(), |finding| finding.problem);
             let text = format!("all documents of this segment, and their ids ({cause})");
             self.notes.push(Note::new(Effect::Lost, text).in_file(path));
+            self.lost.push(listed.name.clone());
         }
         Ok(saved.map(|segment| IndexSegment::new(segment, Listed::default(), &Arc::default())))
+    }
+
+    /// The sound files of older snapshots that the lost segments may have been merged from, less
+    /// the documents whose ids occur in `current`.
+    fn sources_of_lost(&mut self, current: &[IndexSegment]) -> Result<Vec<IndexSegment>> {
+        let mut sources = BTreeMap::new();
+        for listed in self.lost.iter().flat_map(|lost| self.state.sources_of(lost)) {
+            sources.entry(&listed.name).or_insert(listed);
+        }
+        let mut found = Vec::new();
+        for (name, listed) in sources {
+            let opened = self.directory.segment(name).and_then(|path| open_segment(&path));
+            let Some(segment) = opened.ok().filter(|it| Verify::new().segment(it).is_sound())
+            else {
+                continue;
+            };
+            let mut listed = listed.clone();
+            listed.deleted |= copies::outdated(&segment, current)?;
+            let source = self.keep(segment, listed);
+            if let count @ 1.. = source.live_documents().map_err(|it| source.blame(it))?.len() {
+                let text = format!(
+                    "{count} documents are taken from this older segment, in place of a lost one; \
+                     any that were changed or deleted since are back as they were"
+                );
+                let path = self.directory.store().join(name);
+                self.notes.push(Note::new(Effect::Uncertain, text).in_file(path));
+                found.push(source);
+            }
+        }
+        Ok(found)
     }
 
     fn keep(&mut self, segment: Segment, mut listed: Listed) -> IndexSegment {
@@ -159,6 +202,14 @@ impl Work<'_> {
         if repaired.is_stored_only {
             let indexed = copy.with_extension("indexed");
             segment = reindex::reindex(segment, mapper, &indexed, &mut repaired.notes)?;
+            self.lost.push(listed.name.clone());
+        }
+        let held = HeldOptions::of(self.siblings.iter().filter(|_| self.version >= Version::V17));
+        if held.are_denied_by(&segment) {
+            let widened = copy.with_extension("widened");
+            let merge = Merge::new().add(&segment, &RoaringBitmap::new()).keep_duplicate_ids();
+            held.declared_in(merge).write_to_path(&widened)?;
+            segment = Segment::open(widened)?;
         }
         self.notes.extend(repaired.notes.into_iter().map(|note| note.in_file(path)));
         Ok(Some(segment))

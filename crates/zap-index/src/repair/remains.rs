@@ -1,7 +1,6 @@
 //! Gathering what is left in a torn `root.bolt`.
 //!
 //! Bolt does not clear the pages that it frees, so the file holds parts of many past states.
-//! A deletion is never undone, so each one that is found is true.
 
 use std::collections::BTreeMap;
 use std::path::Path;

@@ -15,6 +15,9 @@ pub(super) struct State {
     pub(super) meta: Meta,
     pub(super) snapshot: Snapshot,
     pub(super) mapping: Mapping,
+    /// The snapshots before it, newest first. `None` if it had to be rebuilt, so that the order
+    /// of its segments is a guess.
+    pub(super) older: Option<Vec<Snapshot>>,
 }
 
 impl State {
@@ -32,9 +35,9 @@ impl State {
 
         let root = directory.root();
         let remains = || Remains::find(&read_metadata(&root).unwrap_or_default(), &root);
-        let mut snapshot = match trusted_snapshot(directory, notes) {
-            Ok(snapshot) => snapshot,
-            Err(error) => rebuild(directory, &cause(error)?, remains(), notes)?,
+        let (mut snapshot, older) = match trusted_snapshots(directory, notes) {
+            Ok((newest, older)) => (newest, Some(older)),
+            Err(error) => (rebuild(directory, &cause(error)?, remains(), notes)?, None),
         };
         let mapping = snapshot.mapping(&root).unwrap_or_else(|_| {
             let (json, mapping) = replace_mapping(remains().mapping, fallback, notes);
@@ -44,7 +47,16 @@ impl State {
         if fallback.is_some_and(|given| *given != mapping) {
             notes.push(Note::new(Effect::Mended, "the index's own mapping survives, and is kept"));
         }
-        Ok(Self { meta, snapshot, mapping })
+        Ok(Self { meta, snapshot, mapping, older })
+    }
+
+    /// The segments that may have been merged into `lost`: those that the last snapshot before
+    /// it had, and that are no longer in use.
+    pub(super) fn sources_of(&self, lost: &str) -> impl Iterator<Item = &Listed> {
+        let has = |snapshot: &Snapshot, name: &str| snapshot.segment_names().any(|it| it == name);
+        let before = self.older.iter().flatten().find(|snapshot| !has(snapshot, lost));
+        let segments = before.into_iter().flat_map(|snapshot| &snapshot.segments);
+        segments.filter(move |listed| !has(&self.snapshot, &listed.name))
     }
 }
 
@@ -52,8 +64,11 @@ fn cause(error: Error) -> Result<String> {
     error.into_finding().map(|finding| finding.problem)
 }
 
-/// The newest snapshot, if nothing suggests that there was a newer one.
-fn trusted_snapshot(directory: &Directory, notes: &mut Vec<Note>) -> Result<Snapshot> {
+/// The newest snapshot and the older ones, if nothing suggests that there was a newer one still.
+fn trusted_snapshots(
+    directory: &Directory,
+    notes: &mut Vec<Note>,
+) -> Result<(Snapshot, Vec<Snapshot>)> {
     let root = Root::read(directory, None)?;
     if let Some(fault) = root.faults(directory).into_iter().next() {
         if Bolt::open_older(&root.bytes).is_err() {
@@ -64,11 +79,12 @@ fn trusted_snapshot(directory: &Directory, notes: &mut Vec<Note>) -> Result<Snap
     }
     let named = root.snapshots.iter().flatten().flat_map(Snapshot::segment_names).collect();
     let strays = directory.stray_files(&named)?;
-    let snapshot = root.snapshots.into_iter().next().expect("there is at least one")?;
+    let mut snapshots = root.snapshots.into_iter();
+    let newest = snapshots.next().expect("there is at least one")?;
     let note =
         |path| Note::new(Effect::Mended, "left behind, as no snapshot names it").in_file(path);
     notes.extend(strays.into_iter().map(note));
-    Ok(snapshot)
+    Ok((newest, snapshots.flatten().collect()))
 }
 
 /// A snapshot of the segment files, with what `remains` know of them.
@@ -92,10 +108,17 @@ fn rebuild(
     // If all of that snapshot is here, older files that it does not name were merged into it.
     if snapshot.segment_names().all(|named| names.iter().any(|name| name == named)) {
         let newest = snapshot.segment_names().filter_map(segment_id).max();
-        names.retain(|name| {
-            segment_id(name) > newest || snapshot.segment_names().any(|named| named == name)
-        });
+        let is_merged = |name: &mut String| {
+            segment_id(name) <= newest && snapshot.segment_names().all(|named| named != name)
+        };
+        notes.extend(names.extract_if(.., is_merged).map(|name| {
+            let text = "left behind, as it seems to have been merged into a newer segment";
+            Note::new(Effect::Uncertain, text).in_file(directory.store().join(name))
+        }));
     }
+    // Bleve can give a file's name to another after a restart, so old pages are a last resort.
+    let whole = snapshot.segments.drain(..).map(|listed| (listed.name, listed.deleted));
+    remains.deleted.extend(whole);
     let listed = |name: String| {
         let deleted = remains.deleted.remove(&name).unwrap_or_default();
         Listed { name, deleted, stats: None }

@@ -8,6 +8,9 @@ use zap::Location;
 
 use super::{Boxed, END, Matcher, Result};
 
+/// Up to this many members, looking at each beats keeping them in order.
+const FEW: usize = 8;
+
 /// Scores the sum of the members that match.
 pub(super) struct Union<'a> {
     members: Vec<Boxed<'a>>,
@@ -27,6 +30,10 @@ impl<'a> Union<'a> {
         }
         // Floating-point sums depend on their order, and Bleve starts with the rarest.
         members.sort_by_cached_key(|member| member.bound());
+        if members.len() <= FEW {
+            let members = members.into_iter().map(|member| (None, member)).collect();
+            return Some(Box::new(SmallUnion { members, out_of, doc: END }));
+        }
         let current = (0..members.len() as u32).collect();
         Some(Box::new(Self { members, out_of, doc: None, current, ahead: BinaryHeap::new() }))
     }
@@ -55,7 +62,7 @@ impl<'a> Matcher<'a> for Union<'a> {
 
     fn score(&self) -> f64 {
         let sum: f64 = self.current.iter().map(|&index| self.members[index as usize].score()).sum();
-        self.out_of.map_or(sum, |all| sum * (self.current.len() as f64 / all as f64))
+        coordinated(sum, self.current.len(), self.out_of)
     }
 
     fn locate(&mut self, found: &mut Vec<Location<'a>>) -> Result<()> {
@@ -65,4 +72,46 @@ impl<'a> Matcher<'a> for Union<'a> {
     fn bound(&self) -> u64 {
         self.members.iter().map(|member| member.bound()).sum()
     }
+}
+
+/// A [`Union`] of few members, each after the document that it is at.
+struct SmallUnion<'a> {
+    members: Vec<(Option<u32>, Boxed<'a>)>,
+    out_of: Option<usize>,
+    doc: u32,
+}
+
+impl<'a> Matcher<'a> for SmallUnion<'a> {
+    fn seek(&mut self, target: u32) -> Result<u32> {
+        self.doc = END;
+        for (place, member) in &mut self.members {
+            let doc = match *place {
+                Some(doc) if doc >= target => doc,
+                _ => *place.insert(member.seek(target)?),
+            };
+            self.doc = self.doc.min(doc);
+        }
+        Ok(self.doc)
+    }
+
+    fn score(&self) -> f64 {
+        let current = self.members.iter().filter(|(place, _)| *place == Some(self.doc));
+        let (sum, count) =
+            current.fold((0.0, 0), |(sum, count), (_, member)| (sum + member.score(), count + 1));
+        coordinated(sum, count, self.out_of)
+    }
+
+    fn locate(&mut self, found: &mut Vec<Location<'a>>) -> Result<()> {
+        let mut current = self.members.iter_mut().filter(|(place, _)| *place == Some(self.doc));
+        current.try_for_each(|(_, member)| member.locate(found))
+    }
+
+    fn bound(&self) -> u64 {
+        self.members.iter().map(|(_, member)| member.bound()).sum()
+    }
+}
+
+#[inline]
+fn coordinated(sum: f64, matching: usize, out_of: Option<usize>) -> f64 {
+    out_of.map_or(sum, |all| sum * (matching as f64 / all as f64))
 }

@@ -24,7 +24,7 @@ pub(super) struct FieldTerms<'s, 'a> {
 
 impl<'s, 'a> FieldTerms<'s, 'a> {
     pub(super) fn new(searcher: &'s Searcher<'a>, name: &str) -> Result<Self, Error> {
-        let is_bm25 = searcher.mapping.scoring_model() == ScoringModel::Bm25;
+        let is_bm25 = searcher.mapping.scoring_model()? == ScoringModel::Bm25;
         let thesaurus = searcher.mapping.thesaurus_for_field(name);
         let (mut fields, mut thesauri, mut term_count) = (Vec::new(), Vec::new(), 0.0);
         for (index, part) in searcher.parts.iter().enumerate() {

@@ -36,8 +36,7 @@ pub struct SegmentBuilder {
 }
 
 impl SegmentBuilder {
-    /// The memory budget unless [`memory`](Self::memory) sets another: 512 MiB.
-    pub const DEFAULT_MEMORY: usize = 512 << 20;
+    const DEFAULT_MEMORY: usize = 512 << 20;
 
     /// A builder for a [`Version`](crate::Version), or for a [`Format`] with its chunk mode.
     pub fn new(format: impl Into<Format>) -> Self {
@@ -53,7 +52,8 @@ impl SegmentBuilder {
         self
     }
 
-    /// Sets about how many bytes the builder may hold. The rest goes to a temporary file.
+    /// Sets about how many bytes the builder may hold, by default 512 MiB. The rest goes to a
+    /// temporary file.
     #[must_use]
     pub fn memory(mut self, bytes: usize) -> Self {
         self.budget = bytes;

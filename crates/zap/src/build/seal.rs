@@ -62,6 +62,7 @@ impl Sealer {
         let mut composites =
             inverter.memberships.chunk_by(|a, b| a.composite == b.composite).peekable();
 
+        let nameless = inverter.fields.iter().position(|field| field.name.is_empty());
         let mut encoder = PostingsEncoder::new(layout);
         let mut fields = Vec::with_capacity(old_fields.len());
         for (new, &old) in old_fields.iter().enumerate() {
@@ -72,6 +73,12 @@ impl Sealer {
             if let Some(members) = members {
                 pick(&self.by_term, members, FieldId(new as u16), &mut facts, &mut self.picked);
                 occurrences = &self.picked;
+                // Go takes a location without a field's name for the composite's own.
+                for member in members.iter().map(|member| member.value as usize) {
+                    if Some(inverter.values[member].field.index()) == nameless {
+                        facts[member].field = FieldId(new as u16);
+                    }
+                }
             }
 
             self.term_list.clear();
@@ -84,7 +91,9 @@ impl Sealer {
                 varint::push(&mut self.term_list, encoder.write(&mut out)?.unwrap_or_default());
             }
             for member in members.into_iter().flatten().map(|member| member.value as usize) {
-                facts[member].field_length = inverter.values[member].field_length;
+                let value = &inverter.values[member];
+                facts[member].field_length = value.field_length;
+                facts[member].field = new_fields[value.field.index()];
             }
 
             let mut field = std::mem::take(&mut inverter.fields[old as usize]);

@@ -133,7 +133,7 @@ fn run(
     match task {
         Task::Stored { input, docs } => Records::read(plan, input, docs, records)
             .map(Output::Stored)
-            .map_err(|error| plan.inputs[input].source.blame(error.into())),
+            .map_err(|error| plan.inputs[input].source.blame(error)),
         Task::Terms(batch) => batch.encode(plan, postings).map(Output::Terms),
         Task::DocValues { field, layout, new_docs } => {
             let mut encoder = ChunkEncoder::new(layout);

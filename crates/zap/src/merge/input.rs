@@ -32,6 +32,11 @@ pub(crate) trait Input: Sync {
 
     fn stored(&self) -> Result<StoredDocs<'_>, DecodeError>;
 
+    /// The fields whose stored values are to be left out.
+    fn unstored(&self) -> &[FieldId] {
+        &[]
+    }
+
     fn nesting(&self) -> Result<&Edges, DecodeError>;
 
     fn terms(&self, field: FieldId) -> Result<TermCursor<'_>, DecodeError>;

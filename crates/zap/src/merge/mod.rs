@@ -9,6 +9,7 @@ mod stored;
 mod terms;
 mod union;
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::io::Write;
 use std::ops::ControlFlow;
@@ -16,7 +17,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use roaring::RoaringBitmap;
-use zap_footer::{Format, SectionType, Version};
+use zap_footer::{FieldOptions, Format, SectionType, Version};
 
 pub(crate) use self::engine::write;
 use self::input::Input;
@@ -42,6 +43,7 @@ pub(crate) struct Settings {
     pub(crate) threads: usize,
     pub(crate) allowed: Loss,
     pub(crate) keep_duplicates: bool,
+    pub(crate) extra_options: BTreeMap<Vec<u8>, FieldOptions>,
     pub(crate) observer: Option<Observer>,
 }
 
@@ -114,6 +116,17 @@ impl Merge {
     /// Keeps all documents that share an id, as Go does. By default only the last one stays.
     pub fn keep_duplicate_ids(mut self) -> Self {
         self.settings.keep_duplicates = true;
+        self
+    }
+
+    /// Has the output declare that `field` is indexed, stored or has doc values, as `options` say,
+    /// even where its own content does not show it.
+    ///
+    /// When Go merges segments of version 17 it drops from all of them what the options of any
+    /// one deny. So a segment that joins others should declare what they hold.
+    pub fn declare(mut self, field: impl Into<Vec<u8>>, options: FieldOptions) -> Self {
+        let parts = FieldOptions::INDEXED | FieldOptions::STORED | FieldOptions::DOC_VALUES;
+        *self.settings.extra_options.entry(field.into()).or_default() |= options & parts;
         self
     }
 
@@ -191,6 +204,7 @@ pub(crate) fn publish<T>(
 }
 
 fn losses(segment: &Segment, version: Version) -> Result<Vec<(Loss, String)>> {
+    const GEO_SHAPES: u16 = 3;
     let mut losses = Vec::new();
     let nested = segment.nesting()?.len();
     if nested > 0 && !version.has_nested_documents() {
@@ -209,7 +223,10 @@ fn losses(segment: &Segment, version: Version) -> Result<Vec<(Loss, String)>> {
             )),
             SectionType(other) => Some((
                 Loss::UNKNOWN_SECTIONS,
-                format!("field {name:?} has a section of type {other}"),
+                match other {
+                    GEO_SHAPES => format!("the geo shapes of field {name:?} cannot be rewritten"),
+                    _ => format!("field {name:?} has a section of type {other}"),
+                },
             )),
         }));
     }

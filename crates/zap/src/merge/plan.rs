@@ -41,8 +41,11 @@ impl<'a> Plan<'a> {
         out: W,
     ) -> Result<(Self, SegmentWriter<W>)> {
         let declared = inputs.iter().flat_map(|(source, _)| source.fields());
-        let writer =
+        let mut writer =
             SegmentWriter::new(out, format, declared.map(|field| (field.name, field.options)))?;
+        for (name, &options) in &settings.extra_options {
+            writer.widen(name, options);
+        }
 
         if !settings.keep_duplicates {
             delete_superseded(&mut inputs)?;

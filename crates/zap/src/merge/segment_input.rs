@@ -38,6 +38,10 @@ impl Input for Segment {
         self.stored()
     }
 
+    fn unstored(&self) -> &[FieldId] {
+        &self.opened().unstored
+    }
+
     fn nesting(&self) -> Result<&Edges, DecodeError> {
         self.nesting()
     }

@@ -1,10 +1,10 @@
-//! Merging stored documents: their compressed values are always copied.
+//! Merging stored documents: their compressed values are copied, unless some are hidden.
 
 use std::io::Write;
 use std::ops::Range;
 
-use zap_codec::{DecodeError, DocNum, FieldId};
-use zap_stored::RecordEncoder;
+use zap_codec::{DocNum, FieldId};
+use zap_stored::{RecordEncoder, StoredValue};
 
 use super::plan::Plan;
 use crate::{Result, SegmentWriter};
@@ -25,22 +25,34 @@ impl Records {
         input: usize,
         docs: Range<u32>,
         encoder: &mut RecordEncoder,
-    ) -> Result<Self, DecodeError> {
+    ) -> Result<Self> {
         let (planned, map) = (&plan.inputs[input], &plan.renumbering.maps[input]);
         let (stored, nesting) = (planned.source.stored()?, planned.source.nesting()?);
         let new_field =
             |old: FieldId| planned.new_fields.as_ref().map_or(old, |ids| ids[old.index()]);
-        let mut block = Self::default();
+        let (mut block, unstored) = (Self::default(), planned.source.unstored());
         let mut is_listed = vec![false; plan.fields.len()];
         for doc in docs.map(DocNum).filter(|&doc| map.get(doc).is_some()) {
             let record = stored.record(doc)?;
+            let mut has_hidden = false;
             for field in record.fields() {
-                let field = new_field(field?);
-                if !std::mem::replace(&mut is_listed[field.index()], true) {
-                    block.fields.push(field);
+                let old = field?;
+                if unstored.contains(&old) {
+                    has_hidden = true;
+                } else if !std::mem::replace(&mut is_listed[new_field(old).index()], true) {
+                    block.fields.push(new_field(old));
                 }
             }
             let bytes = match planned.new_fields {
+                _ if has_hidden => {
+                    let mut buffer = Vec::new();
+                    let mut values = record.values(&mut buffer)?.collect::<Result<Vec<_>, _>>()?;
+                    values.retain(|value| !unstored.contains(&value.field));
+                    let values = values.into_iter();
+                    let values =
+                        values.map(|old| StoredValue { field: new_field(old.field), ..old });
+                    encoder.encode(record.id(), values)?
+                }
                 Some(_) => encoder.renumber(&record, new_field)?,
                 None => record.as_bytes(),
             };

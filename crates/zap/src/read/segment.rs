@@ -27,6 +27,8 @@ pub(crate) struct Opened {
     pub(crate) fields: Vec<FieldRecord>,
     by_name: Vec<FieldId>,
     pub(crate) layout: PostingsLayout,
+    /// The fields whose stored values a merge leaves out.
+    pub(crate) unstored: Vec<FieldId>,
     edges: OnceLock<Result<Edges, DecodeError>>,
 }
 
@@ -78,17 +80,20 @@ impl Segment {
             return Err(DecodeError::new(Section::Fields, footer.fields_index, problem).into());
         }
         let layout = footer.format.postings_layout(footer.doc_count, fields.len() as u16);
-        let (path, edges) = (path.map(Path::to_owned), OnceLock::new());
-        Ok(Self(Arc::new(Opened { bytes, path, footer, fields, by_name, layout, edges })))
+        let (path, unstored, edges) = (path.map(Path::to_owned), Vec::new(), OnceLock::new());
+        Ok(Self(Arc::new(Opened { bytes, path, footer, fields, by_name, layout, unstored, edges })))
     }
 
     /// The same segment as if some fields had no terms ([`INDEXED`](FieldOptions::INDEXED)) or no
-    /// [doc values](FieldOptions::DOC_VALUES). `hidden` says which of the two for each name.
+    /// [doc values](FieldOptions::DOC_VALUES). `hidden` says which for each name.
+    ///
+    /// Hidden [stored values](FieldOptions::STORED) can still be read, but a merge leaves them out.
     #[must_use]
     pub fn hiding(&self, hidden: impl Fn(&[u8]) -> FieldOptions) -> Self {
         let mut opened = Opened::clone(&self.0);
-        for field in &mut opened.fields[1..] {
+        for (field, id) in opened.fields[1..].iter_mut().zip((1..).map(FieldId)) {
             let hidden = hidden(&field.name);
+            opened.unstored.extend(hidden.contains(FieldOptions::STORED).then_some(id));
             field.dictionary.take_if(|_| hidden.contains(FieldOptions::INDEXED));
             field.doc_values.take_if(|_| hidden.contains(FieldOptions::DOC_VALUES));
         }

@@ -32,7 +32,7 @@ impl<'a, A: Automaton> Terms<'a, A> {
     }
 
     /// The next term and its postings list. After an error the walk can go on with later terms.
-    #[allow(clippy::should_implement_trait, reason = "an Iterator cannot lend its items")]
+    #[expect(clippy::should_implement_trait, reason = "an Iterator cannot lend its items")]
     #[inline]
     pub fn next(&mut self) -> Result<Option<(&[u8], PostingsList<'a>)>, DecodeError> {
         let Some(value) = self.next_value()? else { return Ok(None) };

@@ -231,6 +231,13 @@ impl<W: Write> SegmentWriter<W> {
         self.evidence[field.index()].declared.unwrap_or_default()
     }
 
+    /// Adds to the options of the field called `name`, if there is one.
+    pub(crate) fn widen(&mut self, name: &[u8], options: FieldOptions) {
+        if let Some(field) = self.field_id(name) {
+            self.evidence[field.index()].used |= options;
+        }
+    }
+
     pub(crate) fn note_stored(&mut self, field: FieldId) -> Result<()> {
         self.evidence.get_mut(field.index()).ok_or_else(unknown_field)?.used |=
             FieldOptions::STORED;
