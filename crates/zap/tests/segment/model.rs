@@ -200,8 +200,10 @@ impl Content {
                     (hit.0, hit.1) = (hit.0 + 1, sources.map(|value| value.2.len() as u32).sum());
                 }
                 if options(*field).contains(FieldOptions::TERM_VECTORS) {
+                    // As in Go, a location without a field's name is the composite's own.
+                    let source = Some(FIELDS[*field].0).filter(|name| !name.is_empty());
                     hit.2.push((
-                        FIELDS[*field].0.into(),
+                        source.unwrap_or(target).into(),
                         position,
                         position * 50,
                         position * 5000,
