@@ -68,7 +68,7 @@ impl<'a> PostingsList<'a> {
             field_count: self.lists.segment.field_count(),
             field_has_locations: self.lists.has_locations,
             chunk_end: 0,
-            frequencies: Cursor::new(&[], Section::Frequencies),
+            frequencies: Cursor::new(&[], Section::FREQUENCIES),
             locations: None,
             passed: 0,
             freq: 0,
@@ -135,7 +135,7 @@ impl<'a> Postings<'a> {
     #[inline]
     pub fn locations(&mut self) -> Result<Locations<'a>, DecodeError> {
         let Some(rest) = &mut self.locations else {
-            return Ok(Locations::new(Cursor::new(&[], Section::Locations), self.field_count));
+            return Ok(Locations::new(Cursor::new(&[], Section::LOCATIONS), self.field_count));
         };
         take_locations(rest, std::mem::take(&mut self.passed))?;
         let mut after = *rest;
@@ -166,7 +166,7 @@ impl<'a> Postings<'a> {
         let chunk = self.chunks.table(&key::encode(number.into()), "a chunk is missing")?;
         self.frequencies = chunk.value(schema::FREQUENCIES, "a chunk has no frequencies")?;
         let locations = chunk
-            .of(Section::Locations)
+            .of(Section::LOCATIONS)
             .value(schema::LOCATIONS, "a chunk has no key for locations")?;
         // A composite field has none for the terms of a field that keeps none.
         self.locations = (self.field_has_locations && !locations.is_empty()).then_some(locations);

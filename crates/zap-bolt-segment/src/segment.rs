@@ -168,13 +168,13 @@ impl BoltSegment {
 
 fn top_level<'a>(file: &'a [u8], name: &[u8]) -> Result<Table<'a>, DecodeError> {
     let (section, missing) = match name {
-        schema::FIELDS => (Section::Fields, "the bucket `a` is missing"),
-        schema::DICTIONARIES => (Section::Dictionary, "the bucket `b` is missing"),
-        schema::BITMAPS => (Section::Postings, "the bucket `c` is missing"),
-        schema::DETAILS => (Section::Frequencies, "the bucket `d` is missing"),
-        schema::STORED => (Section::Stored, "the bucket `e` is missing"),
+        schema::FIELDS => (Section::FIELDS, "the bucket `a` is missing"),
+        schema::DICTIONARIES => (Section::DICTIONARY, "the bucket `b` is missing"),
+        schema::BITMAPS => (Section::POSTINGS, "the bucket `c` is missing"),
+        schema::DETAILS => (Section::FREQUENCIES, "the bucket `d` is missing"),
+        schema::STORED => (Section::STORED, "the bucket `e` is missing"),
         _ => (
-            Section::Other("configuration"),
+            Section::named(&"configuration"),
             "there is no bucket `x`, so this bolt file is not a segment, or is damaged",
         ),
     };

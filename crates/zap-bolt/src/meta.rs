@@ -6,7 +6,7 @@ use zap_codec::{Cursor, DecodeError, Problem, Section};
 
 use crate::page::{HEADER_LEN, Header, META};
 
-pub(crate) const SECTION: Section = Section::Other("bolt meta page");
+pub(crate) const SECTION: Section = Section::named(&"bolt meta page");
 
 const MAGIC: u32 = 0xED0C_DAED;
 const VERSION: u32 = 2;

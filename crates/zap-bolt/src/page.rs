@@ -4,7 +4,7 @@ use zap_codec::{Cursor, DecodeError, Problem, Section};
 
 use crate::MAX_KEY_LEN;
 
-pub(crate) const SECTION: Section = Section::Other("bolt pages");
+pub(crate) const SECTION: Section = Section::named(&"bolt pages");
 
 pub(crate) const HEADER_LEN: usize = 16;
 pub(crate) const ELEMENT_LEN: usize = 16;

@@ -53,7 +53,7 @@ impl<'a> ArrayPositions<'a> {
     /// The positions, outermost first.
     #[inline]
     pub fn iter(&self) -> impl Iterator<Item = u64> + use<'a> {
-        let mut cursor = Cursor::new(self.varints, Section::Locations);
+        let mut cursor = Cursor::new(self.varints, Section::LOCATIONS);
         (0..self.count).map_while(move |_| cursor.varint().ok())
     }
 }

@@ -1,55 +1,6 @@
 //! The error that every decoder returns.
 
-use std::fmt;
-
-/// The part of a file that a decoder was reading.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Section {
-    /// The fixed-size end of a segment.
-    Footer,
-    /// The field records and their index.
-    Fields,
-    /// Stored documents and their index.
-    Stored,
-    /// The edges from nested documents to their parents.
-    Nested,
-    /// A term dictionary.
-    Dictionary,
-    /// A postings record and its bitmap of documents.
-    Postings,
-    /// A term's stream of frequencies and norms.
-    Frequencies,
-    /// A term's stream of locations.
-    Locations,
-    /// A field's doc values.
-    DocValues,
-    /// A thesaurus.
-    Synonyms,
-    /// A vector index.
-    Vectors,
-    /// A part of a format other than ZAP, by name.
-    Other(&'static str),
-}
-
-impl fmt::Display for Section {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Footer => "footer",
-            Self::Fields => "fields",
-            Self::Stored => "stored documents",
-            Self::Nested => "nested documents",
-            Self::Dictionary => "dictionary",
-            Self::Postings => "postings",
-            Self::Frequencies => "frequencies",
-            Self::Locations => "locations",
-            Self::DocValues => "doc values",
-            Self::Synonyms => "synonyms",
-            Self::Vectors => "vectors",
-            Self::Other(name) => name,
-        })
-    }
-}
+use crate::Section;
 
 /// What a decoder expected, and what it found.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -15,7 +15,7 @@
 //! let mut bytes = Vec::new();
 //! varint::push(&mut bytes, 300);
 //!
-//! let mut cursor = Cursor::new(&bytes, Section::Postings);
+//! let mut cursor = Cursor::new(&bytes, Section::POSTINGS);
 //! assert_eq!(cursor.varint()?, 300);
 //! assert_eq!(cursor.varint().unwrap_err().offset(), 2);
 //! # Ok::<(), zap_codec::DecodeError>(())
@@ -29,6 +29,7 @@ mod cursor;
 mod error;
 mod ids;
 mod layout;
+mod section;
 #[cfg(feature = "snappy")]
 pub mod snappy;
 pub mod varint;
@@ -37,7 +38,8 @@ mod writer;
 pub use array_positions::ArrayPositions;
 pub use chunks::ChunkTable;
 pub use cursor::Cursor;
-pub use error::{DecodeError, Problem, Section};
+pub use error::{DecodeError, Problem};
 pub use ids::{DocNum, FieldId};
 pub use layout::{AbsentStream, ChunkRule, DocValuesLayout, NormEncoding, PostingsLayout};
+pub use section::Section;
 pub use writer::CountingWriter;

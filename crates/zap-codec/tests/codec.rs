@@ -8,7 +8,7 @@ use varint_rs::VarintWriter;
 use zap_codec::{ChunkTable, CountingWriter, Cursor, Problem, Section, varint};
 
 fn cursor(bytes: &[u8]) -> Cursor<'_> {
-    Cursor::new(bytes, Section::Postings)
+    Cursor::new(bytes, Section::POSTINGS)
 }
 
 proptest! {
@@ -37,12 +37,12 @@ fn varints_over_64_bits_are_refused() {
 
 #[test]
 fn errors_carry_file_offsets() {
-    let mut inner = Cursor::between(&[0; 100], 40, 44, Section::Stored).unwrap();
+    let mut inner = Cursor::between(&[0; 100], 40, 44, Section::STORED).unwrap();
     inner.take(3).unwrap();
     let message = inner.u64_be().unwrap_err().to_string();
     assert_eq!(message, "stored documents at offset 43: expected 8 more bytes, but only 1 remain");
-    assert!(Cursor::at(&[0; 4], u64::MAX, Section::Stored).is_err());
-    assert!(Cursor::between(&[0; 4], 3, 2, Section::Stored).is_err());
+    assert!(Cursor::at(&[0; 4], u64::MAX, Section::STORED).is_err());
+    assert!(Cursor::between(&[0; 4], 3, 2, Section::STORED).is_err());
 }
 
 #[test]

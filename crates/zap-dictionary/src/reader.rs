@@ -38,7 +38,7 @@ impl Default for Dictionary<'_> {
 impl<'a> Dictionary<'a> {
     /// Opens the dictionary that is all of `bytes`. Only its header and footer are checked here.
     pub fn new(bytes: &'a [u8]) -> Result<Self, DecodeError> {
-        Self::read(Cursor::new(bytes, Section::Dictionary))
+        Self::read(Cursor::new(bytes, Section::DICTIONARY))
     }
 
     /// Opens the dictionary that is all of `cursor`, so that errors carry file offsets.
@@ -138,6 +138,6 @@ impl<'a> Dictionary<'a> {
 
     pub(crate) fn error(&self, address: usize, problem: Problem) -> DecodeError {
         let address = if address == EMPTY_ADDRESS { HEADER_LEN } else { address };
-        DecodeError::new(Section::Dictionary, self.base + address as u64, problem)
+        DecodeError::new(Section::DICTIONARY, self.base + address as u64, problem)
     }
 }

@@ -35,7 +35,7 @@ impl<'a> DocValues<'a> {
         extent: Range<u64>,
         layout: DocValuesLayout,
     ) -> Result<Self, DecodeError> {
-        let mut trailer = Cursor::between(file, extent.start, extent.end, Section::DocValues)?;
+        let mut trailer = Cursor::between(file, extent.start, extent.end, Section::DOC_VALUES)?;
         let mut table = trailer.split(trailer.remaining().saturating_sub(TRAILER_LEN))?;
         let sizes = trailer;
         let (table_len, count) = (trailer.u64_be()?, trailer.u64_be()?);

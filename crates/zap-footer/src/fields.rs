@@ -56,7 +56,7 @@ impl Footer {
         mut replace: impl FnMut(FieldId, DecodeError) -> Result<FieldRecord, DecodeError>,
     ) -> Result<Vec<FieldRecord>, DecodeError> {
         let has_count = self.format.version().has_sections();
-        let mut index = Cursor::between(file, self.fields_index, self.offset, Section::Fields)?;
+        let mut index = Cursor::between(file, self.fields_index, self.offset, Section::FIELDS)?;
         let count = if has_count { index.varint()? } else { index.remaining() / 8 };
         let limit = FieldId::MAX_COUNT as u64 + 1;
         if count >= limit {
@@ -76,7 +76,7 @@ impl Footer {
             fields.push(field.or_else(|error| replace(id, error))?);
         }
         if let Some(address) = self.doc_values_index {
-            let mut index = Cursor::at(file, address, Section::Fields)?;
+            let mut index = Cursor::at(file, address, Section::FIELDS)?;
             for field in &mut fields {
                 field.doc_values = read_extent(&mut index)?;
             }
@@ -97,7 +97,7 @@ impl Footer {
         if address < *previous_end || address >= self.fields_index {
             return Err(entry.error(Problem::Unordered("the field records")));
         }
-        let mut record = Cursor::between(file, address, self.fields_index, Section::Fields)?;
+        let mut record = Cursor::between(file, address, self.fields_index, Section::FIELDS)?;
         let version = self.format.version();
         let field = match version.has_sections() {
             true => read_with_sections(file, &mut record, version.has_field_options()),
@@ -131,7 +131,7 @@ pub(crate) fn read_with_sections(
         let section_type = SectionType(u16::from_be_bytes(record.array()?));
         let Some(address) = nonzero(record.u64_be()?) else { continue };
         if section_type == SectionType::TEXT {
-            let mut text = Cursor::at(file, address, Section::Fields)?;
+            let mut text = Cursor::at(file, address, Section::FIELDS)?;
             field.doc_values = read_extent(&mut text)?;
             field.dictionary = nonzero(text.varint()?);
         } else {

@@ -70,7 +70,7 @@ impl Footer {
             _ => 44,
         };
         let offset = file.len().checked_sub(len).ok_or(missing)? as u64;
-        let mut cursor = Cursor::at(file, offset, Section::Footer)?;
+        let mut cursor = Cursor::at(file, offset, Section::FOOTER)?;
         if version >= Version::V17 {
             refuse_writer_id(file, &mut cursor)?;
         }
@@ -111,7 +111,7 @@ impl Footer {
         match crc32fast::hash(covered) {
             actual if actual == self.crc => Ok(()),
             actual => Err(DecodeError::new(
-                Section::Footer,
+                Section::FOOTER,
                 covered.len() as u64,
                 Problem::Checksum { stated: self.crc, actual },
             )),

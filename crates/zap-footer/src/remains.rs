@@ -55,7 +55,7 @@ impl Remains {
 /// Reads records from `start` on, and gives the address of their index if they end in one.
 fn read_table(file: &[u8], version: Version, start: u64) -> (Vec<FieldRecord>, Option<u64>) {
     let mut fields = Vec::<FieldRecord>::new();
-    let Ok(mut cursor) = Cursor::at(file, start, Section::Fields) else { return (fields, None) };
+    let Ok(mut cursor) = Cursor::at(file, start, Section::FIELDS) else { return (fields, None) };
     while fields.len() < FieldId::MAX_COUNT {
         let record = match version.has_sections() {
             true => read_with_sections(file, &mut cursor, version.has_field_options()),
@@ -91,7 +91,7 @@ fn starts_index(rest: &[u8], version: Version, count: usize, start: u64) -> bool
 /// Up to version 15, two varints for each field come just before the table.
 fn read_doc_values_index(file: &[u8], table: usize, fields: &mut [FieldRecord]) -> Option<()> {
     let start = (0..2 * fields.len()).try_fold(table, |end, _| varint_start(file, end))?;
-    let mut index = Cursor::at(file, start as u64, Section::Fields).ok()?;
+    let mut index = Cursor::at(file, start as u64, Section::FIELDS).ok()?;
     for field in fields {
         field.doc_values = read_extent(&mut index).ok()?;
     }

@@ -20,7 +20,7 @@ use crate::updates::FieldUpdates;
 use crate::{Error, Result, meta};
 
 pub(crate) const MAPPING_KEY: &[u8] = b"_mapping";
-const SECTION: Section = Section::Other("snapshots");
+const SECTION: Section = Section::named(&"snapshots");
 
 pub(crate) type Internals = BTreeMap<Vec<u8>, Vec<u8>>;
 

@@ -40,9 +40,9 @@ pub use zap_codec::DecodeError;
 use zap_codec::Section;
 
 /// The section of an error whose offset is in the data file.
-pub const DATA: Section = Section::Other("M3 data");
+pub const DATA: Section = Section::named(&"M3 data");
 /// The section of an error whose offset is in the index file.
-pub const INDEX: Section = Section::Other("M3 index");
+pub const INDEX: Section = Section::named(&"M3 index");
 
 /// The offset of a postings id that has no document.
 const HOLE: u64 = u64::MAX;

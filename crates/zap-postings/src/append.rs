@@ -111,12 +111,12 @@ fn payloads<'a>(
     payload: impl Fn(Cursor<'a>) -> Result<Cursor<'a>, DecodeError>,
 ) -> Result<Payloads<'a>, DecodeError> {
     if list.one_hit.is_some() {
-        return Ok([Cursor::new(&[], Section::Dictionary); 2]);
+        return Ok([Cursor::new(&[], Section::DICTIONARY); 2]);
     }
     let frequencies = payload(list.frequency_stream()?)?;
     let locations = match list.location_stream()? {
         Some(stream) => payload(stream)?,
-        None => Cursor::with_base(&[], frequencies.offset(), Section::Locations),
+        None => Cursor::with_base(&[], frequencies.offset(), Section::LOCATIONS),
     };
     Ok([frequencies, locations])
 }

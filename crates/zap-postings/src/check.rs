@@ -17,7 +17,7 @@ impl PostingsList<'_> {
         }
         let stream = self.frequency_stream()?;
         let mut frequencies = Chunks::new(Some(stream), stream)?;
-        let no_locations = Cursor::with_base(&[], stream.offset(), Section::Locations);
+        let no_locations = Cursor::with_base(&[], stream.offset(), Section::LOCATIONS);
         let mut locations = Chunks::new(self.location_stream()?, no_locations)?;
 
         let span = u64::from(self.layout.chunks.span(self.len(), self.layout.doc_count).get());

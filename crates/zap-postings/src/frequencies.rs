@@ -115,7 +115,7 @@ mod tests {
                     Entry { freq, has_locations, norm }.write(&mut bytes, norms);
                 }
                 for count in 0..entries.len() as u64 + 2 {
-                    let [mut fast, mut plain] = [Cursor::new(&bytes, Section::Frequencies); 2];
+                    let [mut fast, mut plain] = [Cursor::new(&bytes, Section::FREQUENCIES); 2];
                     let outcome = skip(&mut fast, count, norms);
                     prop_assert_eq!(outcome, skip_singly(&mut plain, count, norms));
                     prop_assert_eq!(fast.offset(), plain.offset());

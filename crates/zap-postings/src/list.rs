@@ -27,7 +27,7 @@ impl<'a> PostingsList<'a> {
     #[inline]
     pub fn read(file: &'a [u8], value: u64, layout: PostingsLayout) -> Result<Self, DecodeError> {
         if let one_hit @ Some(_) = unpack_one_hit(value) {
-            let containers = Containers::none(Cursor::new(&[], Section::Dictionary));
+            let containers = Containers::none(Cursor::new(&[], Section::DICTIONARY));
             return Ok(Self {
                 layout,
                 len: 1,
@@ -38,7 +38,7 @@ impl<'a> PostingsList<'a> {
                 locations: None,
             });
         }
-        let mut record = Cursor::at(file, value, Section::Postings)?;
+        let mut record = Cursor::at(file, value, Section::POSTINGS)?;
         let (frequencies, locations) = (record.varint()?, record.varint()?);
         let docs = DocSet::read(record.prefixed()?, layout.doc_count)?;
         let locations = (Some(locations) != absent_address(layout.absent)).then_some(locations);
@@ -93,12 +93,12 @@ impl<'a> PostingsList<'a> {
     #[inline]
     pub(crate) fn frequency_stream(&self) -> Result<Cursor<'a>, DecodeError> {
         let end = self.locations.unwrap_or(self.streams.len() as u64);
-        Cursor::between(self.streams, self.frequencies, end, Section::Frequencies)
+        Cursor::between(self.streams, self.frequencies, end, Section::FREQUENCIES)
     }
 
     #[inline]
     pub(crate) fn location_stream(&self) -> Result<Option<Cursor<'a>>, DecodeError> {
-        self.locations.map(|start| Cursor::at(self.streams, start, Section::Locations)).transpose()
+        self.locations.map(|start| Cursor::at(self.streams, start, Section::LOCATIONS)).transpose()
     }
 }
 

@@ -154,7 +154,7 @@ mod tests {
             len in 1..=12u64,
             field_count in 1..300u16,
         ) {
-            let stream = Cursor::new(&bytes, Section::Locations);
+            let stream = Cursor::new(&bytes, Section::LOCATIONS);
             let locations = Locations { stream, len, field_count };
             prop_assert_eq!(locations.peek(), locations.peek_plainly());
         }

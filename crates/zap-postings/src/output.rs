@@ -111,7 +111,7 @@ impl PostingsEncoder {
     #[inline]
     fn one_hit(&self) -> Option<u64> {
         let (&[doc], false) = (&self.docs[..], self.has_locations()) else { return None };
-        let mut stream = Cursor::new(&self.frequencies, Section::Frequencies);
+        let mut stream = Cursor::new(&self.frequencies, Section::FREQUENCIES);
         let entry = Entry::read(&mut stream, self.layout.norms).ok()?;
         pack_one_hit(doc, entry.norm).filter(|_| entry.freq == 1)
     }

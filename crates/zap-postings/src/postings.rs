@@ -40,7 +40,7 @@ enum Source<'a> {
 impl<'a> Postings<'a> {
     #[inline]
     pub(crate) fn new(list: &PostingsList<'a>) -> Result<Self, DecodeError> {
-        let nothing = Cursor::new(&[], Section::Frequencies);
+        let nothing = Cursor::new(&[], Section::FREQUENCIES);
         Ok(Self {
             docs: list.docs(),
             layout: list.layout,
@@ -118,27 +118,26 @@ impl<'a> Postings<'a> {
     pub fn locations(&mut self) -> Result<Locations<'a>, DecodeError> {
         let field_count = self.layout.field_count;
         let Some(hit_start) = self.located else {
-            return Ok(Locations::new(Cursor::new(&[], Section::Locations), field_count));
+            return Ok(Locations::new(Cursor::new(&[], Section::LOCATIONS), field_count));
         };
-        let locations = match &mut self.trailing_locations {
+        // Working on a copy keeps it in registers; reading back what was just stored would stall.
+        let mut locations = match self.trailing_locations {
             Some(locations) => locations,
-            None => {
-                let chunk = self.open_locations()?;
-                self.trailing_locations.insert(chunk)
-            }
+            None => self.open_locations()?,
         };
-        if self.trailing_frequencies.remaining() > hit_start {
-            let lengths = std::mem::take(&mut self.trailing_lengths);
-            self.trailing_frequencies.take(lengths[0])?;
-            locations.take(lengths[1])?;
+        let mut frequencies = self.trailing_frequencies;
+        if frequencies.remaining() > hit_start {
+            frequencies.take(self.trailing_lengths[0])?;
+            locations.take(self.trailing_lengths[1])?;
         }
-        while self.trailing_frequencies.remaining() > hit_start {
-            if Entry::read(&mut self.trailing_frequencies, self.layout.norms)?.has_locations {
+        while frequencies.remaining() > hit_start {
+            if Entry::read(&mut frequencies, self.layout.norms)?.has_locations {
                 locations.prefixed()?;
             }
         }
-        let mut after = *locations;
+        let mut after = locations;
         let found = Locations::prefixed(&mut after, field_count)?;
+        (self.trailing_frequencies, self.trailing_locations) = (frequencies, Some(locations));
         self.trailing_lengths =
             [hit_start - self.frequencies.remaining(), locations.remaining() - after.remaining()];
         Ok(found)

@@ -35,16 +35,16 @@ pub enum BlockKind {
 
 impl BlockKind {
     pub(crate) fn section(self) -> Section {
-        Section::Other(match self {
-            Self::Info => "info block",
-            Self::Tokens => "token block",
-            Self::TokenTable => "token table",
-            Self::Positions => "positions block",
-            Self::Mids => "MID block",
-            Self::Rids => "RID block",
-            Self::Pos => "Pos block",
-            Self::Lids => "LID block",
-            Self::Documents => "block of documents",
+        Section::named(match self {
+            Self::Info => &"info block",
+            Self::Tokens => &"token block",
+            Self::TokenTable => &"token table",
+            Self::Positions => &"positions block",
+            Self::Mids => &"MID block",
+            Self::Rids => &"RID block",
+            Self::Pos => &"Pos block",
+            Self::Lids => &"LID block",
+            Self::Documents => &"block of documents",
         })
     }
 

@@ -22,7 +22,7 @@ impl<'a> StoredDocs<'a> {
         doc_count: u32,
         field_count: u16,
     ) -> Result<Self, DecodeError> {
-        let entries = Cursor::at(file, index, Section::Stored)?.take(u64::from(doc_count) * 8)?;
+        let entries = Cursor::at(file, index, Section::STORED)?.take(u64::from(doc_count) * 8)?;
         Ok(Self { records: &file[..index as usize], index: entries.as_chunks().0, field_count })
     }
 
@@ -43,7 +43,7 @@ impl<'a> StoredDocs<'a> {
                 Problem::OutOfRange { what: "a document number", found, limit }
             }
             (Some(start), end) if start < end && end <= records_end => {
-                let mut cursor = Cursor::between(self.records, start, end, Section::Stored)?;
+                let mut cursor = Cursor::between(self.records, start, end, Section::STORED)?;
                 prefetch(cursor.rest());
                 let record = Record::read(&mut cursor, self.field_count)?;
                 cursor.expect_end("a stored record ends before the next one starts")?;
@@ -52,7 +52,7 @@ impl<'a> StoredDocs<'a> {
             _ => Problem::Unordered("the addresses of the stored records"),
         };
         let offset = self.entry_offset(doc.index().min(self.index.len()));
-        Err(DecodeError::new(Section::Stored, offset, problem))
+        Err(DecodeError::new(Section::STORED, offset, problem))
     }
 
     fn entry_offset(&self, index: usize) -> u64 {

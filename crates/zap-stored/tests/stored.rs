@@ -45,7 +45,7 @@ fn decode(record: Record<'_>, buffer: &mut Vec<u8>) -> Result<Doc, DecodeError> 
 }
 
 fn read_edges(bytes: &[u8], doc_count: u32) -> Result<Edges, DecodeError> {
-    Edges::read(&mut Cursor::new(bytes, Section::Nested), doc_count)
+    Edges::read(&mut Cursor::new(bytes, Section::NESTED), doc_count)
 }
 
 fn docs() -> impl Strategy<Value = Vec<Doc>> {
@@ -75,7 +75,7 @@ proptest! {
         let mut encoder = RecordEncoder::default();
         for mut doc in docs {
             let bytes = encode(&mut encoder, &doc);
-            let record = Record::read(&mut Cursor::new(&bytes, Section::Stored), FIELDS).unwrap();
+            let record = Record::read(&mut Cursor::new(&bytes, Section::STORED), FIELDS).unwrap();
             prop_assert_eq!(record.as_bytes(), &bytes);
             doc.1.iter_mut().for_each(|value| value.0 *= 100);
             let expected = encode(&mut encoder, &doc);
@@ -112,7 +112,7 @@ fn a_record_has_the_formats_bytes() {
 #[test]
 fn overlapping_values_are_refused() {
     let bytes = b"\x0b\x05\x00\x01t\x00\x03\x00\x01t\x02\x01\x00\x03\x08sea";
-    let record = Record::read(&mut Cursor::new(bytes, Section::Stored), 2).unwrap();
+    let record = Record::read(&mut Cursor::new(bytes, Section::STORED), 2).unwrap();
     let error = decode(record, &mut Vec::new()).unwrap_err();
     assert_eq!((error.offset(), error.problem()), (8, &Problem::Unordered("a record's values")));
 }

@@ -42,10 +42,10 @@ pub struct Thesaurus<'a> {
 impl<'a> Thesaurus<'a> {
     pub(crate) fn read(segment: &'a Opened, address: u64) -> Result<Self, DecodeError> {
         let data = segment.data();
-        let mut header = Cursor::at(data, address, Section::Synonyms)?;
+        let mut header = Cursor::at(data, address, Section::SYNONYMS)?;
         header.varints(2)?;
         let start = header.varint()?;
-        let mut cursor = Cursor::between(data, start, address, Section::Synonyms)?;
+        let mut cursor = Cursor::between(data, start, address, Section::SYNONYMS)?;
         let dictionary = Dictionary::read(cursor.prefixed()?)?;
 
         // Version 16 writes nothing at all for no synonyms.
@@ -80,7 +80,7 @@ impl<'a> Thesaurus<'a> {
         let Some((term, address)) = entries.next()? else { return Ok(None) };
         if address < std::mem::replace(floor, address.saturating_add(1)) {
             let problem = Problem::Unordered("the addresses of the synonym lists");
-            return Err(DecodeError::new(Section::Synonyms, address, problem));
+            return Err(DecodeError::new(Section::SYNONYMS, address, problem));
         }
         Ok(Some((term.to_vec(), self.list(address)?)))
     }
@@ -91,7 +91,7 @@ impl<'a> Thesaurus<'a> {
     }
 
     fn list(&self, address: u64) -> Result<Vec<Synonym<'a>>, DecodeError> {
-        let bytes = Cursor::at(self.data, address, Section::Synonyms)?.prefixed()?;
+        let bytes = Cursor::at(self.data, address, Section::SYNONYMS)?.prefixed()?;
         let invalid = |what| bytes.error(Problem::Invalid(what));
         let pairs = RoaringTreemap::deserialize_from(bytes.rest())
             .map_err(|_| invalid("this is not a Roaring bitmap"))?;

@@ -49,7 +49,7 @@ pub fn bolt_file(input: &[u8]) -> Cow<'_, [u8]> {
         return input.into();
     }
     let (mut top, mut file) = (BucketBuilder::new(), Vec::new());
-    fill_bucket(&mut top, &mut Cursor::new(input, Section::Other("list")), 0);
+    fill_bucket(&mut top, &mut Cursor::new(input, Section::named(&"list")), 0);
     top.write_with_page_size(&mut file, 1024).ok();
     file.into()
 }

@@ -8,7 +8,7 @@ use crate::block::{ENTRY_LEN, HEADER_LEN};
 use crate::encoding::{ordered, same};
 use crate::{Block, BlockKind, Error, Id};
 
-const SECTION: Section = Section::Other("block registry");
+const SECTION: Section = Section::named(&"block registry");
 
 /// The blocks of an index file. They tile it, so no byte is in two of them.
 pub(crate) struct Registry<'a> {

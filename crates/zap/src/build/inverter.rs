@@ -34,7 +34,7 @@ pub(super) struct Source {
 impl Source {
     pub(super) fn array_positions<'a>(&self, encoded: &'a [u8]) -> ArrayPositions<'a> {
         let read =
-            |start| ArrayPositions::read(&mut Cursor::new(&encoded[start..], Section::Stored));
+            |start| ArrayPositions::read(&mut Cursor::new(&encoded[start..], Section::STORED));
         self.array_positions
             .map(read)
             .transpose()

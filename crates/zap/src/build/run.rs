@@ -36,7 +36,7 @@ pub(super) struct RunField {
 impl Run {
     fn term_list(&self, field: FieldId) -> Result<Cursor<'_>, DecodeError> {
         let Range { start, end } = self.fields[field.index()].terms;
-        Cursor::between(&self.bytes, start, end, Section::Dictionary)
+        Cursor::between(&self.bytes, start, end, Section::DICTIONARY)
     }
 }
 

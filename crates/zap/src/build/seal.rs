@@ -164,7 +164,7 @@ fn write_stored(
     out: &mut CountingWriter<Vec<u8>>,
 ) -> Result<u64> {
     let (mut writer, mut encoder) = (StoredWriter::default(), RecordEncoder::default());
-    let mut records = Cursor::new(&inverter.records, Section::Stored);
+    let mut records = Cursor::new(&inverter.records, Section::STORED);
     while !records.is_empty() {
         let record = Record::read(&mut records, new_fields.len() as u16)?;
         writer.add(out, encoder.renumber(&record, |old| new_fields[old.index()])?)?;

@@ -98,7 +98,7 @@ impl<'a> Field<'a> {
     pub(crate) fn dictionary(&self) -> Result<Dictionary<'a>, DecodeError> {
         match self.record.dictionary {
             Some(address) => Dictionary::read(
-                Cursor::at(self.segment.data(), address, Section::Dictionary)?.prefixed()?,
+                Cursor::at(self.segment.data(), address, Section::DICTIONARY)?.prefixed()?,
             ),
             None => Ok(Dictionary::default()),
         }

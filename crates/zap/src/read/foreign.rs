@@ -34,6 +34,6 @@ pub(crate) fn cause(file: &[u8]) -> NoFooter {
 }
 
 fn starts_with_record(file: &[u8]) -> bool {
-    Record::read(&mut Cursor::new(file, Section::Stored), u16::MAX)
+    Record::read(&mut Cursor::new(file, Section::STORED), u16::MAX)
         .is_ok_and(|record| record.fields().all(|field| field.is_ok()))
 }

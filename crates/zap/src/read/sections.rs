@@ -68,7 +68,7 @@ impl<'a> Field<'a> {
     pub fn raw_sections(&self) -> Result<Vec<RawSection<'a>>, DecodeError> {
         let raw = self.record.sections.iter().filter(|section| section.0 != SectionType::SYNONYMS);
         raw.map(|&(section_type, offset)| {
-            let start = Cursor::at(self.segment.data(), offset, Section::Vectors)?;
+            let start = Cursor::at(self.segment.data(), offset, Section::VECTORS)?;
             let is_vectors = section_type == SectionType::VECTORS;
             let bytes = if is_vectors { vector_bytes(start, self.version())? } else { None };
             Ok(RawSection { section_type, offset, bytes })

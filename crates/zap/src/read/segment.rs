@@ -77,7 +77,7 @@ impl Segment {
         if by_name.windows(2).any(|ids| fields[ids[0].index()].name == fields[ids[1].index()].name)
         {
             let problem = zap_codec::Problem::Invalid("two fields have the same name");
-            return Err(DecodeError::new(Section::Fields, footer.fields_index, problem).into());
+            return Err(DecodeError::new(Section::FIELDS, footer.fields_index, problem).into());
         }
         let layout = footer.format.postings_layout(footer.doc_count, fields.len() as u16);
         let (path, unstored, edges) = (path.map(Path::to_owned), Vec::new(), OnceLock::new());
@@ -207,7 +207,7 @@ impl Segment {
         if !self.version().has_nested_documents() || self.doc_count() == 0 {
             return Ok(None);
         }
-        Cursor::at(self.0.data(), self.stored()?.end(), Section::Nested).map(Some)
+        Cursor::at(self.0.data(), self.stored()?.end(), Section::NESTED).map(Some)
     }
 }
 

@@ -54,7 +54,7 @@ impl<'a, A: Automaton> Terms<'a, A> {
             && std::mem::replace(&mut self.last_address, address) >= address
         {
             let problem = Problem::Unordered("the addresses of the postings lists");
-            return Err(DecodeError::new(Section::Postings, address, problem));
+            return Err(DecodeError::new(Section::POSTINGS, address, problem));
         }
         Ok(Some(value))
     }

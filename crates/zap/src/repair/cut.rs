@@ -42,7 +42,7 @@ impl<'a> Scan<'a> {
     /// Whether the records' index follows them, which proves that none is missing.
     pub(super) fn has_index(&self) -> bool {
         let Some(last) = self.count.checked_sub(1) else { return false };
-        let entry = Cursor::at(self.file, self.last.1 + 8 * u64::from(last), Section::Stored);
+        let entry = Cursor::at(self.file, self.last.1 + 8 * u64::from(last), Section::STORED);
         entry.and_then(|mut entry| entry.u64_be()) == Ok(self.last.0)
     }
 
@@ -52,7 +52,7 @@ impl<'a> Scan<'a> {
 }
 
 fn records(file: &[u8]) -> impl Iterator<Item = Record<'_>> {
-    let mut cursor = Cursor::new(file, Section::Stored);
+    let mut cursor = Cursor::new(file, Section::STORED);
     std::iter::from_fn(move || Record::read(&mut cursor, FieldId::MAX_COUNT as u16).ok())
 }
 

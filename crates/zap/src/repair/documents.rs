@@ -102,7 +102,7 @@ impl<'a> Records<'a> {
     fn following(&self) -> Option<Record<'a>> {
         let opened = self.segment.opened();
         let (start, end) = (self.next_offset?, opened.footer.stored_index);
-        let mut cursor = Cursor::between(opened.data(), start, end, Section::Stored).ok()?;
+        let mut cursor = Cursor::between(opened.data(), start, end, Section::STORED).ok()?;
         Record::read(&mut cursor, opened.layout.field_count).ok()
     }
 }

@@ -46,7 +46,7 @@ pub(super) fn check_nesting(segment: &Segment, report: &mut Report) {
         if parent < root {
             let problem = "another document lies between this one and its parent";
             let finding = Finding::new(Fault::Documents, problem);
-            report.push(Finding { section: Some(Section::Nested), doc: Some(child), ..finding });
+            report.push(Finding { section: Some(Section::NESTED), doc: Some(child), ..finding });
         }
     }
 }

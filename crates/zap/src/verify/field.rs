@@ -96,7 +96,7 @@ impl<'a> FieldCheck<'a> {
         if self.id() == FieldId::ID {
             for doc in docs().filter(|&doc| !self.docs_with_terms.contains(doc)) {
                 let problem = "no term leads to this document".into();
-                let finding = self.finding(Fault::Ids, Section::Dictionary, problem);
+                let finding = self.finding(Fault::Ids, Section::DICTIONARY, problem);
                 report.push(Finding { doc: Some(doc), ..finding });
             }
         }
@@ -104,7 +104,7 @@ impl<'a> FieldCheck<'a> {
         if without_values > 0 {
             let problem =
                 format!("{without_values} of the documents with terms have no doc values");
-            report.push(self.finding(Fault::PartialDocValues, Section::DocValues, problem));
+            report.push(self.finding(Fault::PartialDocValues, Section::DOC_VALUES, problem));
         }
 
         // These are the three that Go's merge obeys.
@@ -117,7 +117,7 @@ impl<'a> FieldCheck<'a> {
         for (option, is_held, what) in held {
             if is_held && self.field.options().is_some_and(|options| !options.contains(option)) {
                 let problem = format!("the field has {what}, but its options say that it has none");
-                let finding = self.finding(Fault::Options, Section::Fields, problem);
+                let finding = self.finding(Fault::Options, Section::FIELDS, problem);
                 report
                     .push(Finding { offset: Some(self.segment.footer().fields_index), ..finding });
             }

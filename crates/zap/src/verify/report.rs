@@ -51,7 +51,7 @@ impl Finding {
             Error::InFile { path, error } => Self::opening(error).in_file(path),
             Error::Damaged(error) => Self::decoding(Fault::Unreadable, error),
             Error::NotASegment { offset, cause } => Self {
-                section: Some(Section::Footer),
+                section: Some(Section::FOOTER),
                 offset: Some(*offset),
                 ..Self::new(Fault::Unreadable, cause)
             },

@@ -79,7 +79,7 @@ impl Walk<'_> {
             && count != stated
         {
             let problem = format!("there are {count} terms, but its footer says {stated}");
-            let finding = field.finding(Fault::Dictionary, Section::Dictionary, problem);
+            let finding = field.finding(Fault::Dictionary, Section::DICTIONARY, problem);
             batch.report.push(Finding { offset: field.field.record.dictionary, ..finding });
         }
     }
@@ -116,7 +116,7 @@ impl TermBatch<'_> {
             && record.id() != term
         {
             let problem = format!("the document's stored id is {}", Quoted(record.id()));
-            let finding = self.field.finding(Fault::Ids, Section::Dictionary, problem);
+            let finding = self.field.finding(Fault::Ids, Section::DICTIONARY, problem);
             report.push(Finding { term: Some(term.to_vec()), doc: Some(doc), ..finding });
         }
     }

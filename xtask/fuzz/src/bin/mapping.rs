@@ -11,7 +11,7 @@ fn run(input: &[u8]) -> Outcome {
     let (json, records) = two_files(input);
     let mapping = Mapping::from_json(json)?;
     Mapping::from_json(&mapping.to_json()).expect("we can read what we wrote");
-    mapping.static_fields();
+    mapping.validate().ok();
     for field in mapping.nested_paths().iter().map(String::as_str).chain([mapping.default_field()])
     {
         if let Ok(mut analyzer) = mapping.analyzer_for_field(field) {

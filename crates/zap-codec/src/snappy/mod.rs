@@ -1,5 +1,7 @@
 //! Raw Snappy blocks, with the stated size checked before it is trusted.
 
+mod branchless;
+
 use std::io;
 
 use crate::{Cursor, DecodeError, Problem};
@@ -12,7 +14,13 @@ const MAX_EXPANSION: u64 = 22;
 /// The buffer only grows, so that reusing it costs no clearing.
 pub fn decompress<'b>(block: Cursor<'_>, buffer: &'b mut Vec<u8>) -> Result<&'b [u8], DecodeError> {
     let limit = block.remaining().saturating_mul(MAX_EXPANSION).min(1 << 32).min(isize::MAX as u64);
-    let len = { block }.varint_below(limit, "the uncompressed size of a Snappy block")? as usize;
+    let mut elements = block;
+    let len = elements.varint_below(limit, "the uncompressed size of a Snappy block")? as usize;
+    // What the fast way refuses, `snap` has the last word on.
+    if len >= branchless::MIN_LEN && branchless::decompress(elements.rest(), len, buffer).is_some()
+    {
+        return Ok(&buffer[..len]);
+    }
     if buffer.len() < len {
         buffer.resize(len, 0);
     }
