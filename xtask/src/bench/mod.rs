@@ -32,7 +32,7 @@ pub(crate) struct Options {
     /// Use only the first N records of the corpus.
     #[arg(long, value_name = "N", conflicts_with = "publish")]
     records: Option<usize>,
-    /// Run each whole program this often, and take the median.
+    /// Run each program this often. Of whole programs the median counts, and of reads the best.
     #[arg(long, value_name = "N", default_value_t = 3)]
     runs: usize,
     /// Write the results into docs/performance.md, and draw its chart.
