@@ -22,7 +22,7 @@ impl PostingsList<'_> {
 
         let span = u64::from(self.layout.chunks.span(self.len(), self.layout.doc_count).get());
         let (mut chunk_end, mut count) = (0, 0);
-        while let Some(doc) = docs.next()? {
+        while let Some(doc) = docs.next_listed()?.map(DocNum) {
             if u64::from(doc.0) >= chunk_end {
                 let chunk = u64::from(doc.0) / span;
                 frequencies.open(chunk, SURPLUS_FREQUENCIES)?;
