@@ -108,21 +108,19 @@ impl<'a> Node<'a> {
     /// The slot of the transition on `input`.
     #[inline(always)]
     pub(crate) fn slot_of(&self, bytes: &[u8], input: u8) -> Option<usize> {
-        const ONES: u64 = u64::MAX / 0xff;
         if let &[only] = self.inputs {
             return (only == input).then_some(0);
         }
-        // The footer follows every node, so whole words can be read past its inputs.
         let count = self.inputs.len();
         let inputs_at = self.outputs_at + count * usize::from(self.output_size + self.delta_size);
-        let words = bytes.get(inputs_at..)?.as_chunks().0.iter().take(count.div_ceil(8));
-        let first = words.enumerate().find_map(|(index, word)| {
-            let differences = u64::from_le_bytes(*word) ^ (ONES * u64::from(input));
-            // Exact for the first byte that is zero, which is all that is used.
-            let zeros = differences.wrapping_sub(ONES) & !differences & ONES << 7;
-            (zeros != 0).then(|| 8 * index + zeros.trailing_zeros() as usize / 8)
-        });
-        first.filter(|&slot| slot < count)
+        // The footer follows every node, so whole words can be read past its inputs.
+        let words = bytes.get(inputs_at..)?.as_chunks().0;
+        let slot = match (count, words.first_chunk(), words.first_chunk()) {
+            (..=8, Some(word), _) => first_equal::<1>(word, input),
+            (..=32, _, Some(words)) => first_equal::<4>(words, input),
+            _ => self.inputs.iter().position(|&other| other == input)?,
+        };
+        (slot < count).then_some(slot)
     }
 
     /// What a term that ends here adds to its value, if one does.
@@ -150,6 +148,19 @@ impl<'a> Node<'a> {
         };
         Transition { input, output, target }
     }
+}
+
+/// Where `byte` first is in `words`, or else a place past them. It has no branch to guess.
+#[inline(always)]
+fn first_equal<const N: usize>(words: &[[u8; 8]; N], byte: u8) -> usize {
+    const ONES: u64 = u64::MAX / 0xff;
+    words.iter().enumerate().rfold(usize::MAX, |later, (index, word)| {
+        let differences = u64::from_le_bytes(*word) ^ (ONES * u64::from(byte));
+        // Exact for the first byte that is zero, which is all that is used.
+        let zeros = differences.wrapping_sub(ONES) & !differences & ONES << 7;
+        let place = 8 * index + zeros.trailing_zeros() as usize / 8;
+        std::hint::select_unpredictable(zeros == 0, later, place)
+    })
 }
 
 #[inline(always)]

@@ -95,6 +95,17 @@ impl<'a> Dictionary<'a> {
     /// The value of `term`.
     #[inline]
     pub fn get(&self, term: &[u8]) -> Result<Option<u64>, DecodeError> {
+        self.get_hinting(term, |_| {})
+    }
+
+    /// Like [`get`](Self::get), and tells `hint` what the value comes to after each byte. That is
+    /// usually all of it well before the last, so what it points to can be fetched meanwhile.
+    #[inline]
+    pub fn get_hinting(
+        &self,
+        term: &[u8],
+        mut hint: impl FnMut(u64),
+    ) -> Result<Option<u64>, DecodeError> {
         let mut node = self.node(self.root)?;
         let mut value = 0u64;
         for &byte in term {
@@ -103,6 +114,7 @@ impl<'a> Dictionary<'a> {
             };
             let transition = node.transition(self.bytes, slot);
             value = value.wrapping_add(transition.output);
+            hint(value);
             node = self.child(&node, transition.target)?;
         }
         Ok(node.final_output(self.bytes).map(|output| value.wrapping_add(output)))

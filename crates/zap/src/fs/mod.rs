@@ -6,6 +6,6 @@ mod sync_behind;
 
 pub use bytes::Bytes;
 pub use map::map;
-pub(crate) use map::map_range;
+pub(crate) use map::{map_range, prefetch};
 pub use pending::{PendingDir, PendingFile, discard_pending};
 pub(crate) use sync_behind::SyncBehind;

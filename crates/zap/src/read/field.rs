@@ -9,6 +9,7 @@ use zap_docvalues::DocValues;
 use zap_footer::{FieldOptions, FieldRecord, SectionType, Version};
 use zap_postings::{Postings, PostingsList};
 
+use crate::fs::prefetch;
 use crate::read::segment::Opened;
 use crate::{Terms, Thesaurus};
 
@@ -63,10 +64,9 @@ impl<'a> Field<'a> {
         &self,
         term: impl AsRef<[u8]>,
     ) -> Result<Option<PostingsList<'a>>, DecodeError> {
-        let value = self.dictionary()?.get(term.as_ref())?;
-        value
-            .map(|value| PostingsList::read(self.segment.data(), value, self.segment.layout))
-            .transpose()
+        let data = self.segment.data();
+        let value = self.dictionary()?.get_hinting(term.as_ref(), |near| prefetch(data, near))?;
+        value.map(|value| PostingsList::read(data, value, self.segment.layout)).transpose()
     }
 
     /// All terms in ascending order. [`Terms`] can keep to a prefix or a range.
