@@ -19,7 +19,7 @@ use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 
 pub(crate) use self::reads::Reading;
-use self::report::Outcome;
+use self::report::{Figures, Outcome};
 pub(crate) use self::rows::Row;
 pub(crate) use self::search::{Answer, queries};
 pub(crate) use self::setup::Setup;
@@ -95,9 +95,20 @@ fn compare(setup: &Setup, row: Row) -> Result<Outcome> {
         Row::BuildLean | Row::Build => writes::build(setup, row == Row::BuildLean),
         Row::Merge | Row::MergeDeleting => writes::merge(setup, row == Row::MergeDeleting),
         Row::SearchTerm | Row::SearchAnd | Row::SearchOr | Row::SearchPhrase => {
-            search::compare(setup, row)
+            in_turns(setup, || search::compare(setup, row))
         }
         Row::Verify => reads::compare_verify(setup),
-        _ => reads::compare(setup, row),
+        _ => in_turns(setup, || reads::compare(setup, row)),
     }
+}
+
+/// Keeps each program's best of several turns. Reads are so short that one busy moment of the
+/// machine could spoil all rounds of a turn.
+fn in_turns(setup: &Setup, turn: impl Fn() -> Result<Outcome>) -> Result<Outcome> {
+    let faster = |a: Figures, b: Figures| if a.seconds <= b.seconds { a } else { b };
+    (1..setup.runs).try_fold(turn()?, |best, _| {
+        let next = turn()?;
+        let tantivy = best.tantivy.zip(next.tantivy).map(|(a, b)| faster(a, b));
+        Ok(Outcome { zap: faster(best.zap, next.zap), go: faster(best.go, next.go), tantivy })
+    })
 }

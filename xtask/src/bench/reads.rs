@@ -81,20 +81,12 @@ pub(super) fn command(setup: &Setup, row: Row) -> Result<Command> {
     Ok(command)
 }
 
-/// Has us and Go read one file, in turns, so that a busy moment of the machine spoils neither's best.
+/// Has us and Go read one file.
 pub(super) fn compare(setup: &Setup, row: Row) -> Result<Outcome> {
-    let mut turns = Vec::new();
-    for _ in 0..setup.runs.max(1) {
-        let (ours, zap) = Tally::of(&mut command(setup, row)?)?;
-        let (theirs, go) =
-            Tally::of(setup.go("bench").arg("-row").arg(row.name()).arg(setup.segment()?))?;
-        ours.check(theirs)?;
-        turns.push([zap, go]);
-    }
-    let [zap, go] = [0, 1].map(|side| {
-        let all = turns.iter().map(|turn| turn[side]);
-        all.min_by(|a, b| a.seconds.total_cmp(&b.seconds)).expect("there was a turn")
-    });
+    let (ours, zap) = Tally::of(&mut command(setup, row)?)?;
+    let (theirs, go) =
+        Tally::of(setup.go("bench").arg("-row").arg(row.name()).arg(setup.segment()?))?;
+    ours.check(theirs)?;
     Ok(Outcome { zap, go, tantivy: None })
 }
 
