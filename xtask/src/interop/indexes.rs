@@ -60,8 +60,14 @@ fn static_type(fields: &[(&str, bool)]) -> Value {
 /// Bleve removes a field from the mapping of an index that we built.
 fn changed_mapping(session: &Session) -> Result<()> {
     let save = |name, value| description::save(&[value], &session.directory.join(name));
-    save("both.json", json!({"default_mapping": static_type(&[("a", true), ("b", true)])}))?;
-    save("one.json", json!({"default_mapping": static_type(&[("a", true)])}))?;
+    let mapping = |fields: &[(&str, bool)]| {
+        json!({
+            "default_mapping": static_type(fields),
+            "index_dynamic": false, "store_dynamic": false, "docvalues_dynamic": false,
+        })
+    };
+    save("both.json", mapping(&[("a", true), ("b", true)]))?;
+    save("one.json", mapping(&[("a", true)]))?;
     save("old.jsonl", json!({"_id": "1", "a": "kept", "b": "removed"}))?;
     save("new.jsonl", json!({"_id": "2", "a": "added"}))?;
     session.zap("build old.jsonl --mapping both.json -o changed")?;

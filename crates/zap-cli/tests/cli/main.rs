@@ -3,6 +3,8 @@
 #[path = "../../../../xtask/src/accidents.rs"]
 mod accidents;
 mod bolt;
+#[cfg(unix)]
+mod docs;
 mod formats;
 mod indexes;
 mod input;
