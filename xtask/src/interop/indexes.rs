@@ -69,9 +69,10 @@ fn changed_mapping(session: &Session) -> Result<()> {
     save("both.json", mapping(&[("a", true), ("b", true)]))?;
     save("one.json", mapping(&[("a", true)]))?;
     save("old.jsonl", json!({"_id": "1", "a": "kept", "b": "removed"}))?;
-    save("new.jsonl", json!({"_id": "2", "a": "added"}))?;
+    // Bleve's next batch would forget what was removed, in its own indexes too.
+    fs::write(session.directory.join("nothing.jsonl"), "")?;
     session.zap("build old.jsonl --mapping both.json -o changed")?;
-    session.go("index -update -mapping one.json -o changed new.jsonl")?;
+    session.go("index -update -mapping one.json -o changed nothing.jsonl")?;
     session.zap("merge changed -o changed.zap")?;
     let export = session.zap("export changed.zap")?;
     ensure!(export.contains("kept") && !export.contains("removed"), "it has {export}");
@@ -86,7 +87,9 @@ fn unequal_types(session: &Session) -> Result<()> {
     description::save(&records, &session.directory.join("typed.jsonl"))?;
     session.go("index -version=15 -batch=1 -mapping types.json -o typed typed.jsonl")?;
     session.zap("convert typed -o typed-v17 --format-version=17")?;
-    session.go("index -update -merge -o typed-v17 new.jsonl")?;
+    session.go("index -update -merge -o typed-v17 nothing.jsonl")?;
+    let info: Value = session.zap("info typed-v17 --json")?.parse()?;
+    ensure!(info["segments"].as_array().map(Vec::len) == Some(1), "Go did not merge");
     let record = session.zap("get typed-v17 t")?;
     ensure!(record.contains("whale"), "only {record} is left");
     Ok(())
