@@ -46,6 +46,8 @@ pub struct Combine {
 pub struct Combined {
     /// The number of live documents, nested ones included.
     pub doc_count: u64,
+    /// The number of documents that were left out because a later one has their id.
+    pub superseded_count: u64,
     /// What the version could not hold, and was allowed to drop.
     pub lost: Loss,
     /// The keys of the internal values that several inputs had, with different values. The last stays.
@@ -150,7 +152,7 @@ impl Combine {
         let mut writer = self.writer(path.as_ref())?;
         let renumbering = writer.write_segment(|path| merge.write_to_path(path))?;
         writer.publish()?;
-        Ok(self.outcome(renumbering.doc_count().into(), lost))
+        Ok(self.outcome(renumbering.doc_count().into(), renumbering.superseded_count(), lost))
     }
 
     /// Writes an index with the same segments and deletions, and so the same scores. Segments of
@@ -161,6 +163,7 @@ impl Combine {
         let mut writer = self.writer(path.as_ref())?;
         let mut doc_count = 0;
         let superseded = self.to_merge().superseded()?;
+        let superseded_count = superseded.iter().map(RoaringBitmap::len).sum();
         for ((part, superseded), conversion) in self.parts.iter().zip(superseded).zip(conversions) {
             let listed = Listed { deleted: superseded | part.deleted(), ..part.listed.clone() };
             let listed = IndexSegment::new(part.whole.clone(), listed, &Arc::default()).listed;
@@ -176,7 +179,7 @@ impl Combine {
             writer.list(converted, Listed { deleted, ..Listed::default() })?;
         }
         writer.publish()?;
-        Ok(self.outcome(doc_count, lost))
+        Ok(self.outcome(doc_count, superseded_count, lost))
     }
 
     /// For each part, how it is rewritten if it has another version than the result.
@@ -203,11 +206,11 @@ impl Combine {
         IndexWriter::resembling(path, self.meta.clone(), snapshot)
     }
 
-    fn outcome(&self, doc_count: u64, lost: Loss) -> Combined {
+    fn outcome(&self, doc_count: u64, superseded_count: u64, lost: Loss) -> Combined {
         let mut replaced_internals = self.replaced_internals.clone();
         replaced_internals.sort();
         replaced_internals.dedup();
-        Combined { doc_count, lost, replaced_internals }
+        Combined { doc_count, superseded_count, lost, replaced_internals }
     }
 
     /// Mappings that say the same are equal, however they are spelled.

@@ -90,8 +90,20 @@ fn delete(combine: &mut Combine, ids: &[Vec<u8>]) -> Result<()> {
 
 /// Writes one segment of all live documents.
 pub(super) fn write_segment(combine: &Combine, rewriting: &Rewriting, output: &Path) -> Result<()> {
-    report_written(output, rewriting.write(combine.to_merge(), output)?.doc_count());
+    let renumbering = rewriting.write(combine.to_merge(), output)?;
+    report_superseded(renumbering.superseded_count());
+    report_written(output, renumbering.doc_count());
     Ok(())
+}
+
+fn report_superseded(count: u64) {
+    if count > 0 {
+        terminal::warn(format_args!(
+            "{} replaced by a later one with the same id. Each build numbers records that have \
+             no id from 1; give those to one `zap build`, or use its --id-field",
+            terminal::count(count, "document")
+        ));
+    }
 }
 
 /// A way of [`Combine`] to write an index.
@@ -120,6 +132,7 @@ pub(super) fn write(
         other => other.into(),
     })?;
     report_lost(combined.lost);
+    report_superseded(combined.superseded_count);
     for key in &combined.replaced_internals {
         let key = String::from_utf8_lossy(key);
         terminal::warn(format_args!(

@@ -17,6 +17,18 @@ fn the_later_document_stays_and_listed_ids_go() {
 }
 
 #[test]
+fn documents_that_are_replaced_are_counted() {
+    let scratch = Scratch::new();
+    scratch.build("jan.zap", "{\"v\":1}\n{\"v\":2}\n{\"v\":3}\n");
+    scratch.build("feb.zap", "{\"v\":4}\n{\"v\":5}\n");
+    for command in ["merge -o all.zap", "merge -o merged.bleve", "join -o joined.bleve"] {
+        let said = scratch.run(&format!("{command} jan.zap feb.zap")).stderr;
+        assert_has(&said, "2 documents replaced by a later one");
+    }
+    assert!(!scratch.run("compact joined.bleve -o compact.bleve").stderr.contains("replaced"));
+}
+
+#[test]
 fn conversion_keeps_the_dump_and_names_the_flag_for_what_it_cannot_keep() {
     let scratch = Scratch::new();
     scratch.build("b.zap", RECORDS);

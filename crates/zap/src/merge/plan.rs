@@ -47,10 +47,10 @@ impl<'a> Plan<'a> {
             writer.widen(name, options);
         }
 
-        if !settings.keep_duplicates {
-            delete_superseded(&mut inputs)?;
-        }
         let mut renumbering = Renumbering::default();
+        if !settings.keep_duplicates {
+            renumbering.superseded = delete_superseded(&mut inputs)?;
+        }
         for (source, deleted) in &mut inputs {
             for (child, parent) in
                 source.nesting().map_err(|error| source.blame(error.into()))?.iter()
@@ -94,12 +94,13 @@ impl<'a> Plan<'a> {
     }
 }
 
-/// Deletes each top-level document whose id a later live one has too.
-pub(super) fn delete_superseded(inputs: &mut [(&dyn Input, RoaringBitmap)]) -> Result<()> {
+/// Deletes each top-level document whose id a later live one has too, and counts them.
+pub(super) fn delete_superseded(inputs: &mut [(&dyn Input, RoaringBitmap)]) -> Result<u64> {
     let sources =
         inputs.iter().enumerate().map(|(input, &(source, _))| (input, source, FieldId::ID));
     let mut ids = Union::new(sources.collect::<Vec<_>>().into_iter())?;
     let (mut id, mut parts, mut holders) = (Vec::new(), Vec::new(), Vec::new());
+    let mut count = 0;
     while ids.next(&mut id, &mut parts)? {
         let is_unique = matches!(parts[..], [only] if zap_postings::PostingsList::address(only.value).is_none());
         for part in parts.drain(..).filter(|_| !is_unique) {
@@ -109,11 +110,11 @@ pub(super) fn delete_superseded(inputs: &mut [(&dyn Input, RoaringBitmap)]) -> R
         }
         holders.pop();
         for (input, doc) in holders.drain(..) {
-            inputs[input].1.insert(doc.0);
+            count += u64::from(inputs[input].1.insert(doc.0));
         }
         id.clear();
     }
-    Ok(())
+    Ok(count)
 }
 
 fn list_holders(

@@ -11,6 +11,7 @@ use crate::{Error, Result};
 #[derive(Clone, Debug, Default)]
 pub struct Renumbering {
     pub(super) maps: Vec<DocMap>,
+    pub(super) superseded: u64,
 }
 
 impl Renumbering {
@@ -22,6 +23,11 @@ impl Renumbering {
     /// The number of documents in the output, nested ones included.
     pub fn doc_count(&self) -> u32 {
         self.maps.last().map_or(0, |map| map.new.end)
+    }
+
+    /// The number of documents that were dropped because a later one has their id.
+    pub fn superseded_count(&self) -> u64 {
+        self.superseded
     }
 
     pub(super) fn push(&mut self, doc_count: u32, deleted: &RoaringBitmap) -> Result<()> {
