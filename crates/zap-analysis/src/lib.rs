@@ -31,5 +31,5 @@ pub mod values;
 pub use analyzer::{Analyzer, translate_go_regex};
 pub use error::{MappingError, RecordError};
 pub use export::{ExportedRecord, Exporter};
-pub use mapper::Mapper;
+pub use mapper::{Mapper, ValueLoss};
 pub use mapping::{Mapping, ScoringModel};

@@ -171,3 +171,24 @@ proptest! {
         prop_assert_eq!(map(&declared(), &record).is_ok(), is_json);
     }
 }
+
+#[test]
+fn values_that_bleve_drops_or_rounds_are_reported() {
+    use zap_analysis::ValueLoss::{DateOutOfRange, Rounded, WrongType};
+    let mapping = br#"{"default_mapping": {"properties": {
+        "n": {"fields": [{"type": "number"}]}, "day": {"fields": [{"type": "datetime"}]},
+        "either": {"fields": [{"type": "number"}, {"type": "text"}]},
+        "at": {"fields": [{"type": "geopoint"}]}}}}"#;
+    let mut mapper = Mapping::from_json(mapping).unwrap().mapper().unwrap();
+    for (record, expected) in [
+        (r#"{"a": {"b": "9999-12-31"}, "c": "1564-04-26"}"#, &[(DateOutOfRange, "a.b")][..]),
+        (r#"{"day": "1564-04-26", "n": "7"}"#, &[(DateOutOfRange, "day"), (WrongType, "n")]),
+        (r#"{"day": "soon", "n": -9007199254740993}"#, &[(WrongType, "day"), (Rounded, "n")]),
+        (r#"{"a": [1234567890123456789], "at": 5}"#, &[(Rounded, "a"), (WrongType, "at")]),
+        (r#"{"a": 9007199254740992, "b": 1.23e300, "_id": 1234567890123456789}"#, &[]),
+        (r#"{"n": [null, 1], "day": "", "either": [1, "a"], "at": [2.3, 48.9]}"#, &[]),
+    ] {
+        mapper.map_json(record.as_bytes(), 1, &mut Document::default()).unwrap();
+        assert_eq!(mapper.losses().collect::<Vec<_>>(), expected, "{record}");
+    }
+}

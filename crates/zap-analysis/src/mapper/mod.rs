@@ -2,6 +2,7 @@
 
 mod declared;
 mod json;
+mod loss;
 mod plan;
 mod sink;
 mod walk;
@@ -9,6 +10,7 @@ mod walk;
 use std::sync::Arc;
 
 use json::{Json, Kind, Tree};
+pub use loss::ValueLoss;
 use plan::{ALL, Plan, Property};
 use walk::Walk;
 use zap::{Document, FieldOptions};
@@ -20,7 +22,7 @@ use crate::{MappingError, RecordError};
 /// [`Mapping::mapper`](crate::Mapping::mapper).
 ///
 /// It owns its buffers, so give each thread a clone. Once they have grown to fit the records, it
-/// allocates only for nested documents.
+/// allocates only for nested documents and [losses](Self::losses).
 #[derive(Clone, Debug)]
 pub struct Mapper {
     plan: Arc<Plan>,
@@ -65,6 +67,7 @@ impl Mapper {
         number: u64,
         out: &mut Document,
     ) -> Result<(), RecordError> {
+        self.walk.losses.0.clear();
         let record = self.tree.parse(record)?;
         match (record.member("_id"), &self.id_field) {
             (Some(id), _) => reset_with_id(out, id)?,
@@ -85,6 +88,12 @@ impl Mapper {
             out.add_composite_except(ALL, options, excluded);
         }
         Ok(())
+    }
+
+    /// What the last record's document lacks, as it would in Bleve. Each kind of loss comes once,
+    /// with the dotted path of the first value that it befell.
+    pub fn losses(&self) -> impl Iterator<Item = (ValueLoss, &str)> {
+        self.walk.losses.0.iter().map(|(loss, path)| (*loss, path.as_str()))
     }
 }
 

@@ -4,6 +4,7 @@ use std::net::IpAddr;
 
 use zap::{Document, FieldOptions, ValueBuilder, ValueType};
 
+use super::ValueLoss;
 use crate::analyzer::{Pipeline, Tokens};
 use crate::values::{LAYOUT_SEPARATOR, PrefixCoded, f64_to_sortable, geo};
 
@@ -35,13 +36,18 @@ impl<'a> Sink<'a> {
     }
 
     /// Bleve drops a date that 64 bits of nanoseconds cannot hold.
-    pub(super) fn date(self, (nanoseconds, layout): (i128, &str), stored: &mut Vec<u8>) {
-        let Ok(nanoseconds) = i64::try_from(nanoseconds) else { return };
+    pub(super) fn date(
+        self,
+        (nanoseconds, layout): (i128, &str),
+        stored: &mut Vec<u8>,
+    ) -> Result<(), ValueLoss> {
+        let nanoseconds = i64::try_from(nanoseconds).or(Err(ValueLoss::DateOutOfRange))?;
         stored.clear();
         stored.extend_from_slice(PrefixCoded::new(nanoseconds, 0).as_ref());
         stored.push(LAYOUT_SEPARATOR);
         stored.extend_from_slice(layout.as_bytes());
         self.prefixes::<NUMBER_STEP>(ValueType::DATE, stored, nanoseconds);
+        Ok(())
     }
 
     pub(super) fn geo_point(self, point: geo::Point) {

@@ -5,6 +5,7 @@ use std::net::IpAddr;
 use zap::{Document, FieldOptions};
 
 use super::json::{Json, Kind};
+use super::loss::{Losses, ValueLoss};
 use super::plan::{Dynamic, Field, FieldType, Plan, Property};
 use super::sink::Sink;
 use crate::RecordError;
@@ -34,6 +35,7 @@ pub(super) struct Walk {
     /// How many nested documents the value is in.
     nesting: usize,
     pub(super) text_keys: Vec<String>,
+    pub(super) losses: Losses,
     tokens: Tokens,
     stored: Vec<u8>,
 }
@@ -84,9 +86,7 @@ impl Walk {
     fn value(&mut self, value: Json<'_>, rule: Rule<'_>, out: &mut Document) -> Result {
         match rule {
             Rule::Declared(property) if !property.enabled => return Ok(()),
-            Rule::Declared(property) => {
-                property.fields.iter().for_each(|field| self.declared(value, field, out));
-            }
+            Rule::Declared(property) => self.each_declared(value, &property.fields, out),
             Rule::Dynamic(dynamic) => self.dynamic(value, dynamic, out),
         }
         match value.kind() {
@@ -130,8 +130,21 @@ impl Walk {
         Ok(())
     }
 
-    /// Gives `value` to a declared field, which ignores a value of another type.
-    fn declared(&mut self, value: Json<'_>, field: &Field, out: &mut Document) {
+    fn each_declared(&mut self, value: Json<'_>, fields: &[Field], out: &mut Document) {
+        let mut taken = fields.is_empty();
+        fields.iter().for_each(|field| taken |= self.declared(value, field, out));
+        let is_point = |field: &Field| matches!(field.field_type, FieldType::GeoPoint);
+        match value.kind() {
+            _ if taken => {}
+            Kind::Null | Kind::Array | Kind::Object | Kind::String("") => {}
+            // A coordinate, which was taken with its array.
+            Kind::Number(_) if !self.array_positions.is_empty() && fields.iter().any(is_point) => {}
+            _ => self.losses.add(ValueLoss::WrongType, &self.path),
+        }
+    }
+
+    /// Gives `value` to a declared field. False if it is of another type, which the field ignores.
+    fn declared(&mut self, value: Json<'_>, field: &Field, out: &mut Document) -> bool {
         let Field { name, options, field_type, outside_all } = field;
         let sink = Sink { out, name, options: *options, array_positions: &self.array_positions };
         let taken = match (field_type, value.kind()) {
@@ -140,6 +153,7 @@ impl Walk {
                 true
             }
             (FieldType::Number, Kind::Number(number)) => {
+                self.losses.check_number(number, value.source(), &self.path);
                 sink.number(number);
                 true
             }
@@ -148,7 +162,11 @@ impl Walk {
                 true
             }
             (FieldType::Date(parser), Kind::String(text)) => {
-                parser.parse(text).map(|date| sink.date(date, &mut self.stored)).is_some()
+                let added = parser.parse(text).map(|date| sink.date(date, &mut self.stored));
+                if let Some(Err(loss)) = added {
+                    self.losses.add(loss, &self.path);
+                }
+                added.is_some()
             }
             (FieldType::Ip, Kind::String(text)) => {
                 text.parse::<IpAddr>().map(|address| sink.ip(address)).is_ok()
@@ -165,6 +183,7 @@ impl Walk {
         {
             self.outside_all.push(*index);
         }
+        taken
     }
 
     /// Makes a field of whatever type `value` suggests.
@@ -174,14 +193,19 @@ impl Walk {
         match value.kind() {
             Kind::String(text) => match dynamic.dates.parse(text) {
                 Some(date) if !self.text_keys.contains(&self.path) => {
-                    sink.date(date, &mut self.stored)
+                    if let Err(loss) = sink.date(date, &mut self.stored) {
+                        self.losses.add(loss, name);
+                    }
                 }
                 _ => {
                     sink.options |= FieldOptions::TERM_VECTORS;
                     sink.text(text, dynamic.analyzer.as_deref(), &mut self.tokens);
                 }
             },
-            Kind::Number(number) => sink.number(number),
+            Kind::Number(number) => {
+                self.losses.check_number(number, value.source(), name);
+                sink.number(number);
+            }
             Kind::Boolean(truth) => sink.boolean(truth),
             Kind::Null | Kind::Array | Kind::Object => {}
         }

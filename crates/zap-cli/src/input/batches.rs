@@ -11,10 +11,7 @@ use zap_analysis::{Mapper, RecordError};
 
 use super::decode::{Block, Decoder, NOT_UTF8, Record, Settings, Stream};
 use super::files::{self, name_of, warn_about};
-use crate::terminal;
-
-/// More skipped records than this are only counted.
-const SHOWN: usize = 10;
+use super::tally::Tally;
 
 #[derive(Debug)]
 pub(crate) struct Input {
@@ -32,19 +29,6 @@ pub(crate) struct Records<'a> {
     first_number: u64,
     bytes_done: u64,
     skips_bad_records: bool,
-}
-
-/// What became of some records.
-#[derive(Debug, Default)]
-pub(crate) struct Tally {
-    /// Nested ones included.
-    pub(crate) documents: u64,
-    /// How far into the inputs these reach.
-    pub(crate) bytes_done: u64,
-    /// The records of which the mapping took nothing.
-    bare: u64,
-    skipped: u64,
-    first_skipped: Vec<String>,
 }
 
 impl Input {
@@ -136,17 +120,14 @@ impl Records<'_> {
     pub(crate) fn add_to(self, batch: &mut Batch, mapper: &Mapper) -> Result<Tally> {
         let mut mapper = mapper.clone().text_keys(self.block.text_keys.clone());
         let mut document = Document::default();
-        let mut tally = Tally { bytes_done: self.bytes_done, ..Tally::default() };
+        let mut tally = Tally::up_to(self.bytes_done);
         let place = |line| format!("{}, line {line}", name_of(self.path));
         for (record, number) in self.block.records().zip(self.first_number..) {
             let mapped = record.json.map(|json| mapper.map_json(json, number, &mut document));
             let (line, reason) = match mapped {
                 Ok(Ok(())) => {
                     batch.add(&document).with_context(|| place(record.line))?;
-                    tally.documents += family_size(&document);
-                    let is_bare =
-                        document.values().next().is_none() && document.nested().is_empty();
-                    tally.bare += u64::from(is_bare);
+                    tally.count_added(&document, &mapper, || place(record.line));
                     continue;
                 }
                 Ok(Err(error)) => explain(error, &record),
@@ -157,8 +138,7 @@ impl Records<'_> {
             if !self.skips_bad_records {
                 bail!("{} (--skip-bad-records goes on without such records)", message());
             }
-            tally.skipped += 1;
-            tally.first_skipped.extend((tally.first_skipped.len() < SHOWN).then(message));
+            tally.count_skipped(message);
         }
         Ok(tally)
     }
@@ -181,35 +161,4 @@ fn explain(mut error: RecordError, record: &Record<'_>) -> (u64, String) {
         _ => record.line,
     };
     (line, error.to_string())
-}
-
-fn family_size(document: &Document) -> u64 {
-    1 + document.nested().iter().map(family_size).sum::<u64>()
-}
-
-impl Tally {
-    /// Adds the records that come next, and warns of the first few that were skipped.
-    pub(crate) fn add(&mut self, next: Self) {
-        let unshown = (SHOWN as u64).saturating_sub(self.skipped);
-        for message in next.first_skipped.iter().take(unshown as usize) {
-            terminal::warn(format_args!("skipped {message}"));
-        }
-        self.documents += next.documents;
-        self.bare += next.bare;
-        self.skipped += next.skipped;
-        self.bytes_done = next.bytes_done;
-    }
-
-    /// The default mapping takes all that there is, so only another can be a bad fit.
-    pub(crate) fn report(&self, has_mapping: bool) {
-        if has_mapping && self.bare > 0 {
-            let records = terminal::count(self.bare, "record");
-            terminal::warn(format_args!(
-                "the mapping takes nothing but the id from {records}; check their type and keys"
-            ));
-        }
-        if self.skipped > 0 {
-            terminal::warn(format_args!("skipped {}", terminal::count(self.skipped, "bad record")));
-        }
-    }
 }

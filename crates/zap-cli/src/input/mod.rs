@@ -4,6 +4,7 @@ mod batches;
 mod declared;
 mod decode;
 mod files;
+mod tally;
 
 use std::collections::HashSet;
 use std::io::Read;
@@ -13,9 +14,10 @@ use anyhow::{Context, Result, bail};
 use encoding_rs::Encoding;
 use zap_analysis::Mapping;
 
-pub(crate) use self::batches::{Input, Records, Tally};
+pub(crate) use self::batches::{Input, Records};
 use self::decode::{Format, LineReader, NOT_UTF8, Settings, Stream, TableOptions};
 use self::files::{name_of, warn_about};
+pub(crate) use self::tally::Tally;
 
 /// The longest mapping or id, and the longest record under a small memory budget.
 const MAX_TEXT: usize = 64 << 20;

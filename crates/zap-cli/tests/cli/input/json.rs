@@ -73,3 +73,18 @@ fn a_broken_structure_cannot_be_skipped() {
         assert_has(&refusal("a.json --skip-bad-records", content), cause);
     }
 }
+
+#[test]
+fn values_that_bleve_drops_or_rounds_are_counted() {
+    let records =
+        "{}\n{\"end\":\"9999-12-31\"}\n{\"born\":\"1564-04-26\",\"n\":1234567890123456789}";
+    let warnings = build("a.jsonl", records).warnings;
+    assert_has(
+        &warnings,
+        "left out in 2 records, as in Bleve; the first is \"end\" in a.jsonl, line 2",
+    );
+    assert_has(
+        &warnings,
+        "rounded in 1 record, as in Bleve; the first is \"n\" in a.jsonl, line 3",
+    );
+}
