@@ -197,3 +197,12 @@ fn a_mapping_shaped_like_giteas_issue_index_works() {
     mapper.map_json(br#"{"title": "of no type"}"#, 2, &mut document).unwrap();
     assert_eq!(document.values().len(), 0);
 }
+
+#[test]
+fn keys_that_bleve_ignores_are_listed() {
+    let json = br#"{"mappings": {}, "types": {"book": {"struct_tag_key": "json", "dynamc": false,
+        "properties": {"title": {"fields": [{"type": "text", "stored": true, "dims": 3}]}}}}}"#;
+    assert_eq!(Mapping::from_json(json).unwrap().unknown_keys(), ["dynamc", "mappings", "stored"]);
+    let sound = Mapping::from_json(include_bytes!("data/issues.mapping.json")).unwrap();
+    assert!(sound.unknown_keys().is_empty());
+}

@@ -44,6 +44,12 @@ impl Mapping {
         serde_json::to_vec(&self.0).expect("every key is a string")
     }
 
+    /// The keys that Bleve 2.6.3 ignores, such as misspelt ones, sorted. The settings of analyzers
+    /// and their parts are not looked at.
+    pub fn unknown_keys(&self) -> Vec<&str> {
+        self.0.unknown_keys().into_iter().collect()
+    }
+
     /// The field that a query searches if it names none.
     pub fn default_field(&self) -> &str {
         &self.0.default_field

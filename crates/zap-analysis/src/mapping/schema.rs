@@ -2,13 +2,17 @@
 //!
 //! Keys that mean nothing here are kept, so that a mapping is written back whole.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 /// The settings of a tokenizer, a filter or another part of an analyzer.
 pub(crate) type Settings = Map<String, Value>;
+
+/// The keys for Go's structs and for vectors.
+const KEYS_FOR_BLEVE_ALONE: [&str; 4] =
+    ["struct_tag_key", "dims", "similarity", "vector_index_optimized_for"];
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
@@ -137,6 +141,18 @@ impl IndexMapping {
             mapping.scoring_model.clear();
         }
         Ok(mapping)
+    }
+
+    pub(super) fn unknown_keys(&self) -> BTreeSet<&str> {
+        let mut keys: BTreeSet<_> = self.other.keys().map(String::as_str).collect();
+        let mut pending: Vec<_> = self.types.values().chain([&self.default_mapping]).collect();
+        while let Some(mapping) = pending.pop() {
+            let of_fields = mapping.fields.iter().flat_map(|field| field.other.keys());
+            keys.extend(of_fields.chain(mapping.other.keys()).map(String::as_str));
+            pending.extend(mapping.properties.values());
+        }
+        keys.retain(|key| !KEYS_FOR_BLEVE_ALONE.contains(key));
+        keys
     }
 }
 

@@ -96,7 +96,11 @@ pub(crate) fn read_mapping(path: &Path) -> Result<Mapping> {
             let line = 1 + memchr::memchr_iter(b'\n', &json[..error.valid_up_to()]).count();
             bail!("line {line}: {NOT_UTF8}; save the file as UTF-8");
         }
-        Ok(Mapping::from_json(&json)?)
+        let mapping = Mapping::from_json(&json)?;
+        if let keys @ [_, ..] = &mapping.unknown_keys()[..] {
+            warn_about(path)(format!("these keys mean nothing in a Bleve mapping: {keys:?}"));
+        }
+        Ok(mapping)
     };
     read().with_context(|| name_of(path))
 }
