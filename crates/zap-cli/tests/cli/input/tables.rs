@@ -76,6 +76,14 @@ fn a_title_above_the_header_is_skipped_and_reported() {
 }
 
 #[test]
+fn a_row_with_notes_beside_it_is_not_taken_for_the_header() {
+    let table = "name,city,,\nAnn,Rome,,\nBob,Oslo,late,call\nCy,Bern,,\n";
+    assert_has(&refusal("a.csv", table), "may be line 1 or line 3");
+    assert_has(&refusal("a.csv", format!("Staff,,,\n{table}")), "may be line 2 or line 4");
+    assert_eq!(build("a.csv --header-line 1", table).export.lines().count(), 3);
+}
+
+#[test]
 fn a_missing_header_is_not_made_from_a_record() {
     let (header, body) = CSV.split_once('\n').unwrap();
     assert_has(&refusal("a.csv", body), "line 1 may not be a header, as it holds \"01234\"");

@@ -32,6 +32,12 @@ impl Header {
         let is_in_file = settings.table.columns.is_empty();
         let (mut written, mut row) = (settings.table.columns.clone(), Row::default());
         if is_in_file && rows.read(&mut row)? {
+            if let Some(rival) = layout.rival_header {
+                bail!(
+                    "the header may be line {rival} or line {}; say which with --header-line",
+                    row.line
+                );
+            }
             check_names(&row, settings.table.header_line.is_some())?;
             let name = |cell: &str| cell.split_whitespace().collect::<Vec<_>>().join(" ");
             written = row.cells().map(name).collect();

@@ -21,6 +21,8 @@ pub(in super::super) struct Layout {
     first_line: u64,
     /// How many rows above the table were taken for its title.
     pub(super) title_rows: usize,
+    /// The line of a row in that title which could as well be the header.
+    pub(super) rival_header: Option<u64>,
     /// The weight of the sampled rows that have the usual number of cells, and that number.
     fit: (usize, usize),
 }
@@ -38,8 +40,14 @@ impl Layout {
         let known = options.delimiter.or((format == Format::Tsv).then_some(b'\t')).or(announced);
         let with = |delimiter| {
             let has_quoting = !options.no_quoting;
-            let mut layout =
-                Self { delimiter, has_quoting, first_line, title_rows: 0, fit: (0, 1) };
+            let mut layout = Self {
+                delimiter,
+                has_quoting,
+                first_line,
+                title_rows: 0,
+                rival_header: None,
+                fit: (0, 1),
+            };
             layout.measure(head, options.header_line.is_none() && options.columns.is_empty());
             layout
         };
@@ -81,6 +89,7 @@ impl Layout {
         if may_have_title {
             self.title_rows = title_rows(&sample, fit.1);
             self.first_line = sample[self.title_rows].line;
+            self.rival_header = rival_header(&sample, self.title_rows);
         }
     }
 
@@ -108,11 +117,31 @@ fn title_rows(sample: &[Row], width: usize) -> usize {
     let is_unnamed_index = |row: &Row| full == 2 && row.cells().next() == Some("");
     let is_sparse = |index: usize| filled[index] * 2 <= full && !is_unnamed_index(&sample[index]);
     let is_set_off = |index: usize| {
-        let above = &sample[index - 1];
-        let lines: usize = above.cells().map(|cell| cell.matches('\n').count()).sum();
-        sample[index].line > above.line + lines as u64 + 1
+        follows_gap(sample, index)
             && filled[..index].iter().all(|&above| above < filled[index].min(full))
     };
     let start = (1..sample.len() - 1).rfind(|&index| is_set_off(index)).unwrap_or(0);
     (start..sample.len() - 1).find(|&index| !is_sparse(index)).unwrap_or(0)
+}
+
+fn follows_gap(sample: &[Row], index: usize) -> bool {
+    let above = &sample[index - 1];
+    let lines: usize = above.cells().map(|cell| cell.matches('\n').count()).sum();
+    sample[index].line > above.line + lines as u64 + 1
+}
+
+/// The line of a row in the title that names every column which half of the records fill.
+///
+/// A table with notes beside a few rows looks like that: the first such row seems to be the header.
+fn rival_header(sample: &[Row], header: usize) -> Option<u64> {
+    let start = (1..=header).rfind(|&index| follows_gap(sample, index)).unwrap_or(0);
+    let records = &sample[header + 1..];
+    let is_rival = |row: &&Row| {
+        let is_named = |record: &&Row| {
+            let names = row.cells().chain(std::iter::repeat(""));
+            record.cells().zip(names).all(|(cell, name)| cell.is_empty() || !name.is_empty())
+        };
+        records.iter().filter(is_named).count() * 2 >= records.len()
+    };
+    sample[start..header].iter().find(is_rival).map(|row| row.line)
 }
