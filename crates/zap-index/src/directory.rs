@@ -20,6 +20,10 @@ impl Directory {
         let directory = Self(path.to_owned());
         match directory.meta().exists() || directory.store().exists() {
             true => Ok(directory),
+            false if path.join(ROOT).exists() => Err(Error::Unsupported {
+                path: path.to_owned(),
+                reason: "this is the store of an index; name the directory above it".into(),
+            }),
             false => Err(Error::NotAnIndex(path.to_owned())),
         }
     }

@@ -10,7 +10,7 @@ use super::rewriting::{Rewriting, advise, report_lost};
 use super::{combining, parse_version};
 use crate::destination::{Destination, report_written};
 use crate::source::Source;
-use crate::terminal;
+use crate::{input, terminal};
 
 /// Change the format or the version, keeping the content
 #[derive(Debug, clap::Args)]
@@ -61,6 +61,11 @@ impl Kind {
 impl Convert {
     pub(super) fn run(self) -> Result<()> {
         let output = self.destination.checked(&[&self.path])?;
+        ensure!(
+            self.to.is_some() || !input::names_records(output),
+            "{}: a conversion does not give records; `zap export` prints them as JSON Lines",
+            output.display()
+        );
         let source = Source::open(&self.path)?;
         let (input, own_kind) = match &source {
             Source::Segment(segment) => (Input::Zap(segment), Kind::Zap),

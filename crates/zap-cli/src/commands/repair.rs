@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use zap::{Effect, Note};
 use zap_index::IndexRepair;
 
-use crate::destination::{Destination, report_written};
+use crate::destination::{Destination, names_segment, report_written};
 use crate::input;
 use crate::source::Source;
 use crate::terminal::{self, BAD, DOUBTFUL, Escaped};
@@ -47,6 +47,11 @@ impl Repair {
     }
 
     fn index(&self, output: &Path) -> Result<(u64, Vec<Note>)> {
+        ensure!(
+            !names_segment(output),
+            "{}: the repair of an index is an index, and this names a segment",
+            output.display()
+        );
         let mut repair = IndexRepair::new(&self.path);
         if let Some(path) = &self.mapping {
             repair = repair.mapping(input::read_mapping(path)?);

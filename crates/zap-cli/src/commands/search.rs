@@ -1,5 +1,6 @@
 //! `zap search`.
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
@@ -11,7 +12,7 @@ use zap_analysis::Mapping;
 use zap_search::{Fragment, Hit, Query, QueryError, Results, Searcher};
 
 use crate::input;
-use crate::source::Source;
+use crate::source::{Source, unknown_field};
 use crate::terminal::{self, Escaped, FAINT, HEADING};
 
 const MATCH: Style = AnsiColor::Magenta.on_default().bold();
@@ -35,7 +36,7 @@ pub(super) struct Search {
     path: PathBuf,
 
     /// Clauses, separated by spaces
-    #[arg(allow_hyphen_values = true)]
+    #[arg(allow_hyphen_values = true, value_parser = refuse_flag)]
     query: String,
 
     /// The most hits to show
@@ -77,7 +78,9 @@ impl Search {
         mapping: &'a Mapping,
         segments: impl IntoIterator<Item = (&'a Segment, &'a RoaringBitmap)>,
     ) -> Result<()> {
-        let searcher = Searcher::new(mapping, segments)?;
+        let segments: Vec<_> = segments.into_iter().collect();
+        let searcher = Searcher::new(mapping, segments.iter().copied())?;
+        warn_of_unknown_fields(query, mapping, segments.iter().map(|&(segment, _)| segment));
         let search = if self.json { Searcher::search } else { Searcher::search_with_fragments };
         let results = search(&searcher, query, self.limit).map_err(|error| match error {
             zap_search::Error::Query(error) => self.point_at(&error),
@@ -95,6 +98,30 @@ impl Search {
             .map(|range| Escaped::message(&query[range]).to_string());
         let (indent, width) = (before.chars().count(), place.chars().count().max(1));
         anyhow!("{error}\n  {shown}\n  {}{}", " ".repeat(indent), "^".repeat(width))
+    }
+}
+
+/// A query may start with a hyphen, so a misspelt flag would pass for one.
+fn refuse_flag(text: &str) -> Result<String> {
+    if text.strip_prefix("--").is_some_and(|name| name.starts_with(char::is_alphabetic)) {
+        bail!("there is no such flag");
+    }
+    Ok(text.to_owned())
+}
+
+/// Bleve finds nothing in such a field, which looks just like an honest miss.
+fn warn_of_unknown_fields<'a>(
+    query: &Query,
+    mapping: &Mapping,
+    segments: impl Iterator<Item = &'a Segment>,
+) {
+    let known: BTreeSet<_> = segments.flat_map(Segment::fields).map(|field| field.name()).collect();
+    for named in query.fields().collect::<BTreeSet<_>>() {
+        let field = named.unwrap_or(mapping.default_field());
+        if !known.contains(field) {
+            let why = if named.is_none() { "name a field, as in title:whale: " } else { "" };
+            terminal::warn(format_args!("{why}{}", unknown_field(field, known.iter())));
+        }
     }
 }
 

@@ -105,6 +105,11 @@ pub(crate) fn read_mapping(path: &Path) -> Result<Mapping> {
     read().with_context(|| name_of(path))
 }
 
+/// Whether the name is that of a file of records, such as `books.csv`.
+pub(crate) fn names_records(path: &Path) -> bool {
+    files::named_format(path).is_some()
+}
+
 /// The distinct ids in a file that has one a line.
 pub(crate) fn read_ids(path: &Path) -> Result<Vec<Vec<u8>>> {
     let read = || {

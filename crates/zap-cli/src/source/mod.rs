@@ -17,7 +17,7 @@ use zap_bolt_segment::BoltSegment;
 
 pub(crate) use self::index::open_index;
 pub(crate) use self::info::{FieldInfo, Info};
-pub(crate) use self::terms::TermFilter;
+pub(crate) use self::terms::{TermFilter, unknown_field};
 
 /// Anything that a `PATH` argument can be.
 #[derive(Debug)]

@@ -29,6 +29,9 @@ pub(super) fn open_damaged(path: &Path, error: zap::Error) -> Result<Source> {
         (_, Some("index")) => return Ok(Source::SeqDb(seqdb::Files::open(path).or(Err(error))?)),
         (_, Some("idx")) => "for M3, name the data file".to_owned(),
         (_, Some("sdocs" | "docs")) => "for seq-db, name the .index file".to_owned(),
+        _ if crate::input::names_records(path) => {
+            "`zap build` makes an index of records".to_owned()
+        }
         _ => return Err(error.into()),
     };
     Err(anyhow::anyhow!("{error}; {hint}"))

@@ -184,3 +184,10 @@ fn a_segment_that_we_rewrite_declares_what_its_neighbours_hold() {
     scratch.ok("repair converted -o repaired");
     assert!(declares_all("repaired/store/000000000003.zap"));
 }
+
+#[test]
+fn the_documents_of_an_index_without_its_store_are_listed_as_lost() {
+    let scratch = with_sample();
+    std::fs::remove_dir_all(scratch.path("go.bleve/store")).unwrap();
+    assert_has(&scratch.ok("repair go.bleve -o out"), "no segment file is left");
+}

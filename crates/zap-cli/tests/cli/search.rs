@@ -65,3 +65,30 @@ fn a_malformed_query_is_shown_with_its_place() {
     scratch.build("books.zap", RECORDS);
     assert_has(&scratch.fails("search books.zap année:>old"), "\n  année:>old\n         ^^^\n");
 }
+
+#[test]
+fn slips_are_met_with_what_was_probably_meant() {
+    let scratch = Scratch::new();
+    scratch.build("books.bleve", RECORDS);
+    let outcome = scratch.run("search books.bleve bdy:whale");
+    assert_eq!((outcome.code, &outcome.stdout[..]), (0, "0 hits\n"));
+    assert_has(&outcome.stderr, "did you mean \"body\"?");
+    assert_eq!(scratch.run("search books.bleve body:kraken").stderr, "");
+    assert_has(&scratch.ok("search books.bleve read:/T/"), "moby");
+
+    scratch.write("typo.json", r#"{"default_field": "text", "default_analyser": "en"}"#);
+    let said = scratch.run("search books.bleve whale --mapping typo.json").stderr;
+    assert_has(&said, "mean nothing in a Bleve mapping: [\"default_analyser\"]");
+    assert_has(&said, "name a field");
+
+    for (command, advice) in [
+        ("search books.bleve whale --jsno", "--jsno"),
+        ("search books.bleve --jsno", "no such flag"),
+        ("search records.jsonl whale", "`zap build`"),
+        ("search books.bleve/store whale", "the directory above"),
+        ("convert books.bleve -o books.csv", "`zap export`"),
+        ("repair books.bleve -o books.zap", "is an index"),
+    ] {
+        assert_has(&scratch.fails(command), advice);
+    }
+}

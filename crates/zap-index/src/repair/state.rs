@@ -95,6 +95,10 @@ fn rebuild(
     notes: &mut Vec<Note>,
 ) -> Result<Snapshot> {
     let mut names = directory.segment_names()?;
+    if names.is_empty() {
+        let text = "any documents that the index had, as no segment file is left";
+        notes.push(Note::new(Effect::Lost, text).in_file(directory.store()));
+    }
     let last_state = remains.newest.take();
     let source = match &last_state {
         Some(snapshot) => {

@@ -44,6 +44,11 @@ impl Query {
         parser::parse(text).map(|clauses| Self { clauses })
     }
 
+    /// The field of each clause, or `None` where it searches the mapping's default field.
+    pub fn fields(&self) -> impl Iterator<Item = Option<&str>> {
+        self.clauses.iter().map(|clause| clause.field.as_deref())
+    }
+
     pub(crate) fn pattern_count(&self) -> usize {
         self.clauses.iter().filter(|clause| matches!(clause.target, Target::Pattern(_))).count()
     }
