@@ -18,7 +18,7 @@ pub struct ChunkTable<'a> {
 
 impl<'a> ChunkTable<'a> {
     /// Reads a stream that is a chunk count, the table, and then the payload.
-    #[inline]
+    #[inline(always)]
     pub fn leading(mut stream: Cursor<'a>) -> Result<Self, DecodeError> {
         let count = stream.varint()?;
         let table = stream;

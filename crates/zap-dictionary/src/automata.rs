@@ -32,6 +32,7 @@ pub enum PatternError {
 pub struct Regex {
     dfa: dense::DFA<Vec<u32>>,
     start: StateID,
+    cost: usize,
 }
 
 impl Regex {
@@ -71,7 +72,17 @@ impl Regex {
         let start = dfa
             .start_state(&start::Config::new().anchored(Anchored::Yes))
             .map_err(|error| PatternError::Syntax(error.to_string()))?;
-        Ok(Self { dfa, start })
+        // Building a state of the automaton may visit every branch of the expression.
+        let branches = nfa.states().iter().filter(|state| state.is_epsilon()).count();
+        let states = dfa.memory_usage() / (size_of::<StateID>() * dfa.stride());
+        let visits = states.saturating_mul(branches).min(Self::MAX_BYTES);
+        let cost = nfa.memory_usage() + dfa.memory_usage() + visits;
+        Ok(Self { dfa, start, cost })
+    }
+
+    /// About how many bytes it took to compile, which its time is in step with too.
+    pub fn cost(&self) -> usize {
+        self.cost
     }
 }
 
@@ -82,14 +93,17 @@ impl Automaton for Regex {
         self.start.as_usize()
     }
 
+    #[inline]
     fn is_match(&self, &state: &usize) -> bool {
         self.dfa.is_match_state(self.dfa.next_eoi_state(StateID::must(state)))
     }
 
+    #[inline]
     fn can_match(&self, &state: &usize) -> bool {
         !self.dfa.is_dead_state(StateID::must(state))
     }
 
+    #[inline]
     fn accept(&self, &state: &usize, byte: u8) -> usize {
         self.dfa.next_state(StateID::must(state), byte).as_usize()
     }
@@ -139,14 +153,17 @@ impl Automaton for Fuzzy {
         self.dfa.initial_state()
     }
 
+    #[inline]
     fn is_match(&self, &state: &u32) -> bool {
         matches!(self.dfa.distance(state), Distance::Exact(_))
     }
 
+    #[inline]
     fn can_match(&self, &state: &u32) -> bool {
         state != SINK_STATE
     }
 
+    #[inline]
     fn accept(&self, &state: &u32, byte: u8) -> u32 {
         self.dfa.transition(state, byte)
     }

@@ -79,10 +79,17 @@ impl<'a, A: Automaton> Entries<'a, A> {
         };
         while found.is_none() {
             let Some(frame) = self.stack.last_mut() else { return Ok(None) };
-            frame.slots_left -= 1;
+            // A fuzzy word rules out nearly every transition, so those are passed over right here.
+            let after = |input| self.automaton.accept(&frame.state, input);
+            let all_but_last = frame.node.inputs[1..frame.slots_left].iter().rev();
+            let dead =
+                all_but_last.take_while(|&&it| !self.automaton.can_match(&after(it))).count();
+            let passed = self.budget.min(dead as u64);
+            self.budget -= passed;
+            frame.slots_left -= 1 + passed as usize;
+            let state = after(frame.node.inputs[frame.slots_left]);
             let (node, slot, depth, value) =
                 (frame.node, frame.slots_left, frame.depth, frame.value);
-            let state = self.automaton.accept(&frame.state, node.inputs[slot]);
             if slot == 0 {
                 self.stack.pop();
             }

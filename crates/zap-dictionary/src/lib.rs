@@ -46,4 +46,4 @@ pub use fst::Automaton;
 pub use fst::automaton::AlwaysMatch;
 pub use reader::Dictionary;
 pub use writer::{DictionaryWriter, OrderError};
-pub use zap_codec::DecodeError;
+pub use zap_codec::{Cursor, DecodeError, Problem, Section};

@@ -175,22 +175,23 @@ fn read_packed(bytes: &[u8], at: usize, size: u8) -> u64 {
     }
 }
 
-/// Appends a node to `out`, and returns its address.
+/// Appends a node to `out`, which starts at the address `base`, and returns its address.
 pub(crate) fn write(
     out: &mut Vec<u8>,
+    base: usize,
     transitions: &[Transition],
     final_output: Option<u64>,
 ) -> usize {
+    let start = base + out.len();
     match (transitions, final_output) {
-        ([only], None) => write_single(out, only),
-        _ => write_general(out, transitions, final_output),
+        ([only], None) => write_single(out, start, only),
+        _ => write_general(out, start, transitions, final_output),
     }
-    out.len() - 1
+    base + out.len() - 1
 }
 
 #[inline]
-fn write_single(out: &mut Vec<u8>, transition: &Transition) {
-    let start = out.len();
+fn write_single(out: &mut Vec<u8>, start: usize, transition: &Transition) {
     let common = COMMON_INDEX[usize::from(transition.input)];
     let mut state = ONE_TRANSITION | common;
     if transition.output == 0 && transition.target == start - 1 {
@@ -208,8 +209,12 @@ fn write_single(out: &mut Vec<u8>, transition: &Transition) {
     out.push(state);
 }
 
-fn write_general(out: &mut Vec<u8>, transitions: &[Transition], final_output: Option<u64>) {
-    let start = out.len();
+fn write_general(
+    out: &mut Vec<u8>,
+    start: usize,
+    transitions: &[Transition],
+    final_output: Option<u64>,
+) {
     let (mut outputs, mut deltas) = (final_output.unwrap_or(0), 0);
     for transition in transitions {
         outputs |= transition.output;

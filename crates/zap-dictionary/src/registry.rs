@@ -11,7 +11,12 @@ const MAX_SLOTS: usize = 1 << 15;
 #[derive(Debug, Default)]
 pub(crate) struct Registry {
     slots: Vec<Slot>,
+    /// Each slot's node, once the written bytes are no longer at hand.
+    copies: Vec<NodeCopy>,
 }
+
+/// A node's transitions and its final output.
+type NodeCopy = (Box<[Transition]>, Option<u64>);
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Slot {
@@ -21,10 +26,12 @@ struct Slot {
 
 impl Registry {
     /// The address of an equal node, which is appended to `out` unless one is known.
+    /// `base` is the address of the start of `out`.
     #[inline]
     pub(crate) fn intern(
         &mut self,
         out: &mut Vec<u8>,
+        base: usize,
         transitions: &[Transition],
         final_output: Option<u64>,
     ) -> usize {
@@ -34,15 +41,40 @@ impl Registry {
         let hash = hash(transitions, final_output);
         let index = hash as usize & (self.slots.len() - 1);
         let known = self.slots[index];
-        if known.hash == hash && is_written(out, known.address as usize, transitions, final_output)
-        {
+        let is_same = || match self.copies.get(index) {
+            Some(copy) => *copy.0 == *transitions && copy.1 == final_output,
+            None => is_written(out, known.address as usize, transitions, final_output),
+        };
+        if known.hash == hash && is_same() {
             return known.address as usize;
         }
-        let address = node::write(out, transitions, final_output);
+        let address = node::write(out, base, transitions, final_output);
         if let Ok(address) = u32::try_from(address) {
             self.slots[index] = Slot { hash, address };
+            if let Some(copy) = self.copies.get_mut(index) {
+                *copy = (transitions.into(), final_output);
+            }
         }
         address
+    }
+
+    /// Stops relying on `out`. False if it cannot yet, because its table is still to grow.
+    pub(crate) fn detach(&mut self, out: &[u8]) -> bool {
+        if self.copies.is_empty() && self.slots.len() == MAX_SLOTS {
+            let copy = |node: Node<'_>| {
+                let slots = (0..node.inputs.len()).rev();
+                (slots.map(|slot| node.transition(out, slot)).collect(), node.final_output(out))
+            };
+            let nodes = self.slots.iter().map(|slot| Node::read(out, slot.address as usize));
+            self.copies = nodes.map(|node| node.map(copy).unwrap_or_default()).collect();
+        }
+        !self.copies.is_empty()
+    }
+
+    /// Reads the table into the cache in order, which is far quicker than missing it at random.
+    pub(crate) fn warm(&self) {
+        let lines = self.slots.iter().step_by(64 / size_of::<Slot>());
+        std::hint::black_box(lines.fold(0, |sum, slot| sum ^ slot.hash));
     }
 
     #[cold]

@@ -1,6 +1,7 @@
 //! Building a dictionary from terms in ascending order.
 
 use std::cmp::Ordering;
+use std::io::{self, Write};
 
 use crate::node::{EMPTY_ADDRESS, HEADER_LEN, Transition};
 use crate::registry::Registry;
@@ -27,6 +28,8 @@ pub enum OrderError {
 #[derive(Debug)]
 pub struct DictionaryWriter {
     out: Vec<u8>,
+    /// How many bytes before `out` have been set aside.
+    base: usize,
     registry: Registry,
     len: u64,
     previous: Vec<u8>,
@@ -57,6 +60,7 @@ impl DictionaryWriter {
         out[0] = 1;
         Self {
             out,
+            base: 0,
             registry: Registry::default(),
             len: 0,
             previous: Vec::new(),
@@ -107,7 +111,33 @@ impl DictionaryWriter {
         Ok(())
     }
 
-    /// Ends the dictionary and returns its bytes.
+    /// Inserts many terms. That is quicker than one at a time with other work in between.
+    pub fn extend<'t>(
+        &mut self,
+        mut entries: impl ExactSizeIterator<Item = (&'t [u8], u64)>,
+    ) -> Result<(), OrderError> {
+        if entries.len() >= 256 {
+            self.registry.warm();
+        }
+        entries.try_for_each(|(term, value)| self.insert(term, value))
+    }
+
+    /// How many bytes of the dictionary it holds.
+    pub fn memory(&self) -> usize {
+        self.out.len()
+    }
+
+    /// Moves the dictionary's bytes so far to `aside`, unless they are few.
+    pub fn set_aside(&mut self, aside: &mut impl Write) -> io::Result<()> {
+        if self.registry.detach(&self.out) {
+            aside.write_all(&self.out)?;
+            self.base += self.out.len();
+            self.out.clear();
+        }
+        Ok(())
+    }
+
+    /// Ends the dictionary and returns its bytes, after any that were [set aside](Self::set_aside).
     pub fn finish(mut self) -> Vec<u8> {
         self.close_below(0);
         let root = self.close_last();
@@ -155,7 +185,7 @@ impl DictionaryWriter {
         let address = match (&self.transitions[node.first_transition..], node.final_output) {
             ([], Some(0)) => EMPTY_ADDRESS,
             (transitions, final_output) => {
-                self.registry.intern(&mut self.out, transitions, final_output)
+                self.registry.intern(&mut self.out, self.base, transitions, final_output)
             }
         };
         self.transitions.truncate(node.first_transition);

@@ -10,7 +10,7 @@
 //! only its terms. A term that contains `0xff` reads back as two, in Bleve too.
 //!
 //! ```
-//! use zap_codec::{CountingWriter, DocNum, DocValuesLayout};
+//! use zap_docvalues::{CountingWriter, DocNum, DocValuesLayout};
 //! use zap_docvalues::{ChunkEncoder, DocValues, DocValuesWriter};
 //!
 //! let layout = DocValuesLayout::new(10);
@@ -38,3 +38,4 @@ mod writer;
 pub use reader::DocValues;
 pub use terms::DocTerms;
 pub use writer::{ChunkEncoder, DocValuesWriter, EncodedChunks};
+pub use zap_codec::{CountingWriter, DecodeError, DocNum, DocValuesLayout, Problem, Section};

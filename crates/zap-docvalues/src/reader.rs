@@ -77,6 +77,30 @@ impl<'a> DocValues<'a> {
         Ok(found.map(|entry| self.terms(entry)).unwrap_or_default())
     }
 
+    /// The first document after `doc` that may have terms, judged without decoding another chunk.
+    #[inline]
+    pub fn candidate_after(&self, doc: DocNum) -> DocNum {
+        let (span, next) = (self.layout.docs_per_chunk(), doc.0.saturating_add(1));
+        let chunk = doc.0 / span;
+        if self.loaded != Some(chunk) {
+            return DocNum(next);
+        }
+        let later = self.entries.get(self.entries.partition_point(|entry| entry.0 < next));
+        DocNum(
+            later.map_or_else(|| self.filled_chunk_from(chunk + 1).saturating_mul(span), |it| it.0),
+        )
+    }
+
+    /// The first chunk from `chunk` on that has bytes, or else the number of chunks.
+    fn filled_chunk_from(&self, chunk: u32) -> u32 {
+        let (before, rest) = self.chunk_ends.split_at(chunk as usize);
+        let start = before.last().copied().unwrap_or(0);
+        match rest.first() {
+            Some(&end) if end > start => chunk,
+            _ => chunk + rest.partition_point(|&end| end <= start) as u32,
+        }
+    }
+
     /// Makes the scan go on from `doc`.
     pub fn seek(&mut self, doc: DocNum) {
         (self.next_doc, self.next_entry) = (doc.0.into(), usize::MAX);
@@ -91,8 +115,11 @@ impl<'a> DocValues<'a> {
                 return Ok(None);
             }
             let (first, span) = (self.next_doc as u32, self.layout.docs_per_chunk());
-            let chunk = first / span;
+            let chunk = self.filled_chunk_from(first / span);
             self.next_doc = (u64::from(chunk) + 1) * u64::from(span);
+            if chunk as usize == self.chunk_ends.len() {
+                return Ok(None);
+            }
             self.load(chunk)?;
             self.next_entry = self.entries.partition_point(|entry| entry.0 < first);
         }

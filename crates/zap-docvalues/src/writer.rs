@@ -1,6 +1,6 @@
 //! Encoding chunks, on any thread, and writing them as a column.
 
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::ops::Range;
 
 use zap_codec::snappy::Compressor;
@@ -15,7 +15,12 @@ pub struct EncodedChunks {
     bytes: Vec<u8>,
     /// Each chunk's number and size.
     chunks: Vec<(u32, usize)>,
+    /// Where in `bytes` something was set aside, and its size.
+    gaps: Vec<(usize, usize)>,
 }
+
+/// Snappy compresses each stretch of this size on its own.
+const SNAPPY_STRETCH: usize = 64 << 10;
 
 /// Encodes documents, in ascending order, into chunks.
 ///
@@ -29,6 +34,9 @@ pub struct ChunkEncoder {
     doc_count: u64,
     header: Vec<u8>,
     data: Vec<u8>,
+    /// How many bytes before `data` have been set aside, and what they were encoded into.
+    aside_len: usize,
+    aside_encoded_len: usize,
     compressor: Compressor,
     done: EncodedChunks,
 }
@@ -42,6 +50,8 @@ impl ChunkEncoder {
             doc_count: 0,
             header: Vec::new(),
             data: Vec::new(),
+            aside_len: 0,
+            aside_encoded_len: 0,
             compressor: Compressor::default(),
             done: EncodedChunks::default(),
         }
@@ -66,6 +76,28 @@ impl ChunkEncoder {
     #[inline]
     pub fn copy(&mut self, doc: DocNum, terms: &DocTerms<'_>) -> io::Result<()> {
         self.add_with(doc, |data| data.extend_from_slice(terms.bytes))
+    }
+
+    /// How many bytes of terms it holds for the open chunk.
+    pub fn memory(&self) -> usize {
+        self.data.len()
+    }
+
+    /// Encodes most of the open chunk into `aside`, which [`DocValuesWriter::add_with_aside`] takes
+    /// back. The column's bytes are the same.
+    pub fn set_aside(&mut self, aside: &mut impl Write) -> io::Result<()> {
+        let mut stretches = self.data.chunks_exact(SNAPPY_STRETCH);
+        for stretch in &mut stretches {
+            let encoded = match self.layout.compressed {
+                true => without_length(self.compressor.compress(stretch)?),
+                false => stretch,
+            };
+            aside.write_all(encoded)?;
+            self.aside_len += stretch.len();
+            self.aside_encoded_len += encoded.len();
+        }
+        self.data = stretches.remainder().to_vec();
+        Ok(())
     }
 
     /// Takes the chunks that no later document can join.
@@ -93,7 +125,7 @@ impl ChunkEncoder {
         if self.data.len() > start {
             self.doc_count += 1;
             varint::push(&mut self.header, doc.0.into());
-            varint::push(&mut self.header, self.data.len() as u64);
+            varint::push(&mut self.header, (self.aside_len + self.data.len()) as u64);
         }
         Ok(())
     }
@@ -106,18 +138,29 @@ impl ChunkEncoder {
             varint::push(bytes, self.doc_count);
             bytes.extend_from_slice(&self.header);
         }
-        let compressed = self.layout.compressed;
-        bytes.extend_from_slice(if compressed {
-            self.compressor.compress(&self.data)?
-        } else {
-            &self.data
-        });
-        self.done.chunks.push((last_doc / self.layout.docs_per_chunk(), bytes.len() - start));
-        self.doc_count = 0;
+        let mut encoded = &self.data[..];
+        if self.layout.compressed {
+            let len = u32::try_from(self.aside_len + self.data.len())
+                .map_err(|_| io::Error::other("a chunk of doc values must be under 4 GiB"))?;
+            varint::push(bytes, len.into());
+            encoded = without_length(self.compressor.compress(&self.data)?);
+        }
+        if self.aside_encoded_len > 0 {
+            self.done.gaps.push((bytes.len(), self.aside_encoded_len));
+        }
+        bytes.extend_from_slice(encoded);
+        let len = bytes.len() - start + self.aside_encoded_len;
+        self.done.chunks.push((last_doc / self.layout.docs_per_chunk(), len));
+        (self.doc_count, self.aside_len, self.aside_encoded_len) = (0, 0, 0);
         self.header.clear();
         self.data.clear();
         Ok(())
     }
+}
+
+/// A Snappy block after the varint that it starts with.
+fn without_length(block: &[u8]) -> &[u8] {
+    &block[block.iter().take_while(|&&byte| byte >= 0x80).count() + 1..]
 }
 
 /// Writes one column: its chunks in order, then their table.
@@ -144,6 +187,16 @@ impl DocValuesWriter {
         out: &mut CountingWriter<W>,
         encoded: &EncodedChunks,
     ) -> io::Result<()> {
+        self.add_with_aside(out, encoded, io::empty())
+    }
+
+    /// The same for chunks of which a part was [set aside](ChunkEncoder::set_aside).
+    pub fn add_with_aside<W: Write>(
+        &mut self,
+        out: &mut CountingWriter<W>,
+        encoded: &EncodedChunks,
+        mut aside: impl Read,
+    ) -> io::Result<()> {
         for &(chunk, len) in &encoded.chunks {
             if chunk < self.listed || chunk >= self.chunk_count {
                 return Err(out_of_order());
@@ -152,7 +205,14 @@ impl DocValuesWriter {
             self.payload_len += len as u64;
             self.list_up_to(chunk + 1);
         }
-        out.write_all(&encoded.bytes)
+        let mut written = 0;
+        for &(at, len) in &encoded.gaps {
+            out.write_all(&encoded.bytes[std::mem::replace(&mut written, at)..at])?;
+            if io::copy(&mut aside.by_ref().take(len as u64), out)? != len as u64 {
+                return Err(io::ErrorKind::UnexpectedEof.into());
+            }
+        }
+        out.write_all(&encoded.bytes[written..])
     }
 
     /// Writes the table, and returns the extent of the column.

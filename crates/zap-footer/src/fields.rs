@@ -18,6 +18,8 @@ impl SectionType {
     pub const VECTORS: Self = Self(1);
     /// A thesaurus.
     pub const SYNONYMS: Self = Self(2);
+    /// The shapes of a `geoshape_v2` field.
+    pub const GEO_SHAPES: Self = Self(3);
 }
 
 /// One field's entry in the field table, in the same form for every version.
@@ -34,6 +36,9 @@ pub struct FieldRecord {
     pub doc_values: Option<Range<u64>>,
     /// The address of each of its sections other than text.
     pub sections: Vec<(SectionType, u64)>,
+    /// Whether it was read from an entry that lists [shapes](SectionType::GEO_SHAPES) or a later
+    /// type without an address, as Bleve 2.6.3 does for every field. No writer heeds this.
+    pub lists_unused_new_section: bool,
 }
 
 impl FieldRecord {
@@ -129,7 +134,10 @@ pub(crate) fn read_with_sections(
     }
     for _ in 0..record.varint()? {
         let section_type = SectionType(u16::from_be_bytes(record.array()?));
-        let Some(address) = nonzero(record.u64_be()?) else { continue };
+        let Some(address) = nonzero(record.u64_be()?) else {
+            field.lists_unused_new_section |= section_type >= SectionType::GEO_SHAPES;
+            continue;
+        };
         if section_type == SectionType::TEXT {
             let mut text = Cursor::at(file, address, Section::FIELDS)?;
             field.doc_values = read_extent(&mut text)?;

@@ -10,8 +10,7 @@
 //! ```
 //!
 //! ```
-//! use zap_codec::CountingWriter;
-//! use zap_footer::{FieldRecord, Footer, Version};
+//! use zap_footer::{CountingWriter, FieldRecord, Footer, Version};
 //!
 //! // A segment with no documents is only an end.
 //! let mut out = CountingWriter::new(Vec::new());
@@ -39,3 +38,7 @@ pub use format::{Format, FormatError, Version};
 pub use options::FieldOptions;
 pub use remains::Remains;
 pub use writer::write;
+pub use zap_codec::{
+    AbsentStream, ChunkRule, CountingWriter, DecodeError, DocValuesLayout, FieldId, NormEncoding,
+    PostingsLayout, Problem, Section,
+};

@@ -1,13 +1,46 @@
 //! Moving hits from a stored list into an encoder, as merges do.
 
-use zap_codec::{ChunkTable, Cursor, DecodeError, DocNum, FieldId, Section};
+use zap_codec::{ChunkTable, Cursor, DecodeError, DocNum, FieldId, NormEncoding, Section};
 
 use crate::frequencies::Entry;
 use crate::postings::SURPLUS_FREQUENCIES;
-use crate::{EncodeError, Hit, Location, Locations, Norm, PostingsEncoder, PostingsList};
+use crate::{EncodeError, Hit, Location, Locations, Norm, PlainList};
+use crate::{PostingsEncoder, PostingsList};
 
 /// What is left of a list's frequencies and locations, across chunks.
 type Payloads<'a> = [Cursor<'a>; 2];
+
+/// The hits of either kind of list, apart from their documents.
+struct Hits<'a> {
+    payloads: Payloads<'a>,
+    /// The norm of a lone hit that the dictionary holds.
+    lone_norm: Option<u32>,
+    norms: NormEncoding,
+    field_count: u16,
+}
+
+/// What is done with the chunk tables before a list's payloads.
+#[derive(Clone, Copy)]
+enum Tables {
+    Checked,
+    Ignored,
+}
+
+impl<'a> Hits<'a> {
+    #[inline(always)]
+    fn of(list: &PostingsList<'a>, tables: Tables) -> Result<Self, DecodeError> {
+        let mut payloads = [Cursor::new(&[], Section::DICTIONARY); 2];
+        if list.one_hit.is_none() {
+            payloads[0] = payload(list.frequency_stream()?, tables)?;
+            payloads[1] = match list.location_stream()? {
+                Some(stream) => payload(stream, tables)?,
+                None => Cursor::with_base(&[], payloads[0].offset(), Section::LOCATIONS),
+            };
+        }
+        let (norms, field_count) = (list.layout.norms, list.layout.field_count);
+        Ok(Self { payloads, lone_norm: list.one_hit.map(|(_, norm)| norm), norms, field_count })
+    }
+}
 
 impl PostingsEncoder {
     /// Adds the hits of `list`, under the numbers that `new_doc` gives; `None` drops a hit.
@@ -21,13 +54,28 @@ impl PostingsEncoder {
         new_doc: impl Fn(DocNum) -> Option<DocNum>,
         new_fields: Option<&[FieldId]>,
     ) -> Result<(), EncodeError> {
-        let payloads = payloads(list, |stream| Ok(ChunkTable::leading(stream)?.payload()))?;
-        if new_fields.is_none() && list.one_hit.is_none() && list.layout.norms == self.layout.norms
-        {
-            self.copy(list, payloads, new_doc)
-        } else {
-            self.transcode(list, payloads, new_doc, new_fields)
-        }
+        let (hits, mut docs) = (Hits::of(list, Tables::Checked)?, list.docs());
+        self.take(
+            hits,
+            #[inline(always)]
+            || docs.next_listed(),
+            new_doc,
+            new_fields,
+        )
+    }
+
+    /// As [`append`](Self::append), for a list that another encoder set aside.
+    #[inline]
+    pub fn append_plain(
+        &mut self,
+        list: &PlainList<'_>,
+        new_doc: impl Fn(DocNum) -> Option<DocNum>,
+        new_fields: Option<&[FieldId]>,
+    ) -> Result<(), EncodeError> {
+        let PlainList { payloads, norms, field_count, .. } = *list;
+        let (hits, mut docs) =
+            (Hits { payloads, lone_norm: None, norms, field_count }, list.docs());
+        self.take(hits, || Ok(docs.next().map(|doc| doc.0)), new_doc, new_fields)
     }
 
     /// As [`append`](Self::append), but it decodes every location and ignores the chunk tables,
@@ -38,33 +86,51 @@ impl PostingsEncoder {
         new_doc: impl Fn(DocNum) -> Option<DocNum>,
         new_fields: Option<&[FieldId]>,
     ) -> Result<(), EncodeError> {
-        self.transcode(list, payloads(list, ChunkTable::leading_payload)?, new_doc, new_fields)
+        let (hits, mut docs) = (Hits::of(list, Tables::Ignored)?, list.docs());
+        self.transcode(hits, || docs.next_listed(), new_doc, new_fields)
+    }
+
+    #[inline(always)]
+    fn take(
+        &mut self,
+        hits: Hits<'_>,
+        next_doc: impl FnMut() -> Result<Option<u32>, DecodeError>,
+        new_doc: impl Fn(DocNum) -> Option<DocNum>,
+        new_fields: Option<&[FieldId]>,
+    ) -> Result<(), EncodeError> {
+        if new_fields.is_none() && hits.lone_norm.is_none() && hits.norms == self.layout.norms {
+            self.copy(hits.payloads, next_doc, new_doc)
+        } else {
+            self.transcode(hits, next_doc, new_doc, new_fields)
+        }
     }
 
     /// Walks the hits to find their bounds, and copies each unbroken stretch of them at once.
-    #[inline]
-    fn copy<'a>(
+    #[inline(always)]
+    fn copy(
         &mut self,
-        list: &PostingsList<'a>,
-        mut rest: Payloads<'a>,
+        mut rest: Payloads<'_>,
+        mut next_doc: impl FnMut() -> Result<Option<u32>, DecodeError>,
         new_doc: impl Fn(DocNum) -> Option<DocNum>,
     ) -> Result<(), EncodeError> {
-        let mut docs = list.docs();
-        let mut uncopied = rest.map(|stream| stream.rest());
-        while let Some(doc) = docs.next_listed()? {
-            let pending = [0, 1].map(|index| uncopied[index].len() - rest[index].rest().len());
-            let entry = Entry::read(&mut rest[0], list.layout.norms)?;
+        let (mut uncopied, norms) = (rest.map(|stream| stream.rest()), self.layout.norms);
+        // Where the encoder's streams will end, if no more hits are dropped.
+        let mut ends =
+            [self.frequencies.len() + uncopied[0].len(), self.locations.len() + uncopied[1].len()];
+        while let Some(doc) = next_doc()? {
+            let left = [rest[0].rest().len(), rest[1].rest().len()];
+            let entry = Entry::read(&mut rest[0], norms)?;
             if entry.has_locations {
                 rest[1].prefixed()?;
             }
             if let Some(doc) = new_doc(DocNum(doc)) {
-                let starts =
-                    [self.frequencies.len() + pending[0], self.locations.len() + pending[1]];
-                self.push_doc(doc.0, starts, entry.freq)?;
-            } else {
-                self.frequencies.extend_from_slice(&uncopied[0][..pending[0]]);
-                self.locations.extend_from_slice(&uncopied[1][..pending[1]]);
-                uncopied = rest.map(|stream| stream.rest());
+                self.push_doc(doc.0, [ends[0] - left[0], ends[1] - left[1]], entry.freq)?;
+                continue;
+            }
+            for (index, out) in [(0, &mut self.frequencies), (1, &mut self.locations)] {
+                out.extend_from_slice(&uncopied[index][..uncopied[index].len() - left[index]]);
+                uncopied[index] = rest[index].rest();
+                ends[index] = out.len() + uncopied[index].len();
             }
         }
         self.frequencies.extend_from_slice(uncopied[0]);
@@ -72,10 +138,10 @@ impl PostingsEncoder {
         Ok(expect_end(rest)?)
     }
 
-    fn transcode<'a>(
+    fn transcode(
         &mut self,
-        list: &PostingsList<'a>,
-        [mut frequencies, mut locations]: Payloads<'a>,
+        hits: Hits<'_>,
+        mut next_doc: impl FnMut() -> Result<Option<u32>, DecodeError>,
         new_doc: impl Fn(DocNum) -> Option<DocNum>,
         new_fields: Option<&[FieldId]>,
     ) -> Result<(), EncodeError> {
@@ -83,19 +149,19 @@ impl PostingsEncoder {
         let new_field = |old: FieldId| {
             new_fields.map_or(old, |ids| *ids.get(old.index()).unwrap_or(&FieldId(u16::MAX)))
         };
-        let mut docs = list.docs();
-        while let Some(doc) = docs.next_listed()? {
-            let entry = match list.one_hit {
-                Some((_, norm)) => Entry { freq: 1, has_locations: false, norm },
-                None => Entry::read(&mut frequencies, list.layout.norms)?,
+        let Hits { payloads: [mut frequencies, mut locations], lone_norm, norms, field_count } =
+            hits;
+        while let Some(doc) = next_doc()? {
+            let entry = match lone_norm {
+                Some(norm) => Entry { freq: 1, has_locations: false, norm },
+                None => Entry::read(&mut frequencies, norms)?,
             };
             let old = match entry.has_locations {
-                true => Locations::prefixed(&mut locations, list.layout.field_count)?,
+                true => Locations::prefixed(&mut locations, field_count)?,
                 false => Locations::new(locations.split(0)?, 0),
             };
             let Some(doc) = new_doc(DocNum(doc)) else { continue };
-            let hit =
-                Hit { doc, freq: entry.freq, norm: Norm::decode(entry.norm, list.layout.norms) };
+            let hit = Hit { doc, freq: entry.freq, norm: Norm::decode(entry.norm, norms) };
             self.try_add(
                 hit,
                 old.map(|old| old.map(|old| Location { field: new_field(old.field), ..old })),
@@ -105,20 +171,12 @@ impl PostingsEncoder {
     }
 }
 
-#[inline]
-fn payloads<'a>(
-    list: &PostingsList<'a>,
-    payload: impl Fn(Cursor<'a>) -> Result<Cursor<'a>, DecodeError>,
-) -> Result<Payloads<'a>, DecodeError> {
-    if list.one_hit.is_some() {
-        return Ok([Cursor::new(&[], Section::DICTIONARY); 2]);
+#[inline(always)]
+fn payload(stream: Cursor<'_>, tables: Tables) -> Result<Cursor<'_>, DecodeError> {
+    match tables {
+        Tables::Checked => Ok(ChunkTable::leading(stream)?.payload()),
+        Tables::Ignored => ChunkTable::leading_payload(stream),
     }
-    let frequencies = payload(list.frequency_stream()?)?;
-    let locations = match list.location_stream()? {
-        Some(stream) => payload(stream)?,
-        None => Cursor::with_base(&[], frequencies.offset(), Section::LOCATIONS),
-    };
-    Ok([frequencies, locations])
 }
 
 #[inline]

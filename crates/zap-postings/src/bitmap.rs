@@ -6,7 +6,7 @@ use zap_codec::{Cursor, DecodeError, Problem};
 const COOKIE_WITHOUT_RUNS: u32 = 12346;
 const COOKIE_WITH_RUNS: u16 = 12347;
 /// A container with more documents is a set of bits.
-const MAX_ARRAY_LEN: usize = 4096;
+pub(crate) const MAX_ARRAY_LEN: usize = 4096;
 /// A bitmap with runs and fewer containers than this has no table of their offsets.
 const MIN_CONTAINERS_FOR_OFFSETS: u64 = 4;
 
@@ -37,7 +37,7 @@ impl<'a> Containers<'a> {
         Self { headers: &[], run_flags: &[], index: 0, data: place }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn read(mut data: Cursor<'a>) -> Result<Self, DecodeError> {
         let start = data;
         let (count, run_flags) = match data.u32_le()? {
@@ -61,7 +61,7 @@ impl<'a> Containers<'a> {
         self.headers.iter().map(|header| u64::from(halves(header).1) + 1).sum()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn next(&mut self) -> Result<Option<Container<'a>>, DecodeError> {
         let Some((header, rest)) = self.headers.split_first() else {
             return self.data.expect_end("a bitmap is longer than its containers").map(|()| None);

@@ -15,7 +15,7 @@ pub struct DocSet<'a> {
 
 impl<'a> DocSet<'a> {
     /// Opens the bitmap that is all of `cursor`, whose documents are to be below `doc_count`.
-    #[inline]
+    #[inline(always)]
     pub fn read(cursor: Cursor<'a>, doc_count: u32) -> Result<Self, DecodeError> {
         let containers = Containers::read(cursor)?;
         let (len, limit) = (containers.len(), u64::from(doc_count) + 1);
@@ -41,6 +41,6 @@ impl<'a> DocSet<'a> {
     /// The documents in ascending order.
     #[inline]
     pub fn docs(&self) -> Docs<'a> {
-        Docs::new(self.containers, None, self.doc_count)
+        Docs::new(self.containers, None, self.len, self.doc_count)
     }
 }

@@ -2,10 +2,13 @@
 
 use std::ops::Range;
 
+use fearless_simd::{Level, Simd, dispatch};
 use roaring::RoaringBitmap;
 use zap_codec::{DecodeError, DocNum, Problem};
 
 use crate::bitmap::{Container, Containers, halves};
+use crate::block::{Block, FULL};
+use crate::kernels::{count_below, expand};
 
 /// A term's documents in ascending order, without frequencies.
 #[derive(Clone, Debug)]
@@ -19,13 +22,20 @@ pub struct Docs<'a> {
     /// The next document must be in `floor..doc_count`.
     floor: u64,
     doc_count: u32,
+    /// Most lists are too short for vector instructions to pay.
+    pub(crate) is_short: bool,
     containers: Containers<'a>,
     excluded: Option<&'a RoaringBitmap>,
 }
 
 impl<'a> Docs<'a> {
     #[inline]
-    pub(crate) fn new(containers: Containers<'a>, only: Option<u32>, doc_count: u32) -> Self {
+    pub(crate) fn new(
+        containers: Containers<'a>,
+        only: Option<u32>,
+        len: u32,
+        doc_count: u32,
+    ) -> Self {
         Self {
             container: Container::default(),
             word: only.is_some().into(),
@@ -33,6 +43,7 @@ impl<'a> Docs<'a> {
             run: 0..0,
             floor: 0,
             doc_count,
+            is_short: len < 16,
             containers,
             excluded: None,
         }
@@ -58,10 +69,107 @@ impl<'a> Docs<'a> {
     }
 
     /// The next document that is not below `target`.
-    #[inline]
     pub fn advance(&mut self, target: DocNum) -> Result<Option<DocNum>, DecodeError> {
-        self.skip_below(target.0.into())?;
+        dispatch!(Level::new(), simd => self.skip_below(simd, target.0.into()))?;
         self.next()
+    }
+
+    /// Replaces what `block` has by the next documents. False if there are none.
+    #[inline(always)]
+    pub fn next_block(&mut self, block: &mut Block) -> Result<bool, DecodeError> {
+        if self.is_short {
+            block.len = 0;
+            while block.len < FULL
+                && let Some(doc) = self.next()?
+            {
+                block.docs[block.len] = doc.0;
+                block.len += 1;
+            }
+            return Ok(block.len > 0);
+        }
+        loop {
+            dispatch!(Level::new(), simd => self.list_block(simd, block))?;
+            if self.settle(block) {
+                return Ok(block.len > 0);
+            }
+        }
+    }
+
+    /// Takes the excluded documents out of `block`. False if it had only those.
+    #[inline]
+    pub(crate) fn settle(&self, block: &mut Block) -> bool {
+        let Some(excluded) = self.excluded.filter(|_| block.len > 0) else { return true };
+        block.retain(|doc| !excluded.contains(doc));
+        block.len > 0
+    }
+
+    /// Puts the next documents of the bitmap into `block`, excluded or not.
+    #[inline(always)]
+    pub(crate) fn list_block<S: Simd>(
+        &mut self,
+        simd: S,
+        block: &mut Block,
+    ) -> Result<(), DecodeError> {
+        block.len = 0;
+        let mut len = 0;
+        while len < FULL {
+            let out = &mut block.docs[len..];
+            let added = if !self.container.array.is_empty() {
+                self.list_array(&mut out[..FULL - len])
+            } else if self.word != 0 {
+                self.list_words(simd, out, FULL - len)
+            } else if self.refill()? {
+                continue;
+            } else {
+                break;
+            };
+            // They stop short of damage. Single steps then reach it, and report it.
+            len += match added {
+                0 => self.next_listed()?.map_or(0, |doc| {
+                    out[0] = doc;
+                    1
+                }),
+                _ => added,
+            };
+        }
+        block.len = len;
+        Ok(())
+    }
+
+    /// Takes from an array container as many as `out` has room for, or none if any is misplaced.
+    #[inline(always)]
+    fn list_array(&mut self, out: &mut [u32]) -> usize {
+        let Container { base, array, .. } = self.container;
+        let (lows, rest) = array.split_at(array.len().min(out.len()));
+        let low = |bytes: &[u8; 2]| u16::from_le_bytes(*bytes);
+        let ascends = lows.iter().zip(&lows[1..]).fold(true, |all, (a, b)| all & (low(a) < low(b)));
+        let [first, last] = [0, lows.len() - 1].map(|at| base + u64::from(low(&lows[at])));
+        if !ascends || first < self.floor || last >= self.doc_count.into() {
+            return 0;
+        }
+        out.iter_mut().zip(lows).for_each(|(out, it)| *out = base as u32 | u32::from(low(it)));
+        (self.container.array, self.floor) = (rest, last + 1);
+        lows.len()
+    }
+
+    /// Takes whole words, from the current one on, until it has `wanted` documents.
+    #[inline(always)]
+    fn list_words<S: Simd>(&mut self, simd: S, out: &mut [u32], wanted: usize) -> usize {
+        let (mut word, mut base, mut words) = (self.word, self.word_base, self.container.words);
+        let mut len = 0;
+        if base + u64::from(word.trailing_zeros()) < self.floor {
+            return 0;
+        }
+        while base + u64::from(64 - word.leading_zeros()) <= self.doc_count.into()
+            && let Some(room) = out[len..].first_chunk_mut()
+        {
+            len += expand(simd, std::mem::take(&mut word), base as u32, room);
+            let Some((next, rest)) = words.split_first().filter(|_| len < wanted) else { break };
+            (word, base, words) = (u64::from_le_bytes(*next), base + 64, rest);
+        }
+        (self.word, self.word_base, self.container.words) = (word, base, words);
+        self.floor = out[..len].last().map_or(self.floor, |&last| u64::from(last) + 1);
+        len
     }
 
     #[inline(always)]
@@ -94,13 +202,13 @@ impl<'a> Docs<'a> {
     }
 
     /// Passes over the documents below `target`, and counts them.
-    #[inline]
-    pub(crate) fn skip_below(&mut self, target: u64) -> Result<u64, DecodeError> {
+    #[inline(always)]
+    pub(crate) fn skip_below<S: Simd>(&mut self, simd: S, target: u64) -> Result<u64, DecodeError> {
         let mut skipped = 0;
         loop {
             let Container { base, array, .. } = self.container;
             if !array.is_empty() {
-                let count = count_below(array, target.saturating_sub(base));
+                let count = count_below(simd, array, target.saturating_sub(base));
                 self.container.array = &array[count..];
                 skipped += count as u64;
                 if count < array.len() {
@@ -146,6 +254,7 @@ impl<'a> Docs<'a> {
     }
 
     /// Takes one step towards more documents. False at the end of the bitmap.
+    #[inline(always)]
     fn refill(&mut self) -> Result<bool, DecodeError> {
         if let Some((word, rest)) = self.container.words.split_first() {
             self.container.words = rest;
@@ -166,7 +275,7 @@ impl<'a> Docs<'a> {
         Ok(true)
     }
 
-    #[inline]
+    #[inline(always)]
     fn open_container(&mut self) -> Result<bool, DecodeError> {
         let Some(container) = self.containers.next()? else { return Ok(false) };
         self.container = container;
@@ -187,16 +296,4 @@ impl<'a> Docs<'a> {
             }
         })
     }
-}
-
-/// Gallops, because a search's next target is usually near.
-#[inline]
-fn count_below(array: &[[u8; 2]], limit: u64) -> usize {
-    let is_below = |low: &[u8; 2]| u64::from(u16::from_le_bytes(*low)) < limit;
-    let (mut start, mut step) = (0, 4);
-    while array.get(start + step - 1).is_some_and(is_below) {
-        start += step;
-        step *= 4;
-    }
-    start + array[start..array.len().min(start + step)].partition_point(is_below)
 }

@@ -12,7 +12,7 @@
 //! ```
 //!
 //! ```
-//! use zap_codec::{CountingWriter, DocNum, PostingsLayout};
+//! use zap_postings::{CountingWriter, DocNum, PostingsLayout};
 //! use zap_postings::{Hit, Norm, PostingsEncoder, PostingsList};
 //!
 //! let layout = PostingsLayout::new(1000, 2);
@@ -34,23 +34,36 @@
 
 mod append;
 mod bitmap;
+mod block;
 mod check;
 mod doc_set;
 mod docs;
 mod encoder;
 mod frequencies;
 mod hit;
+mod kernels;
 mod list;
 mod locations;
+mod long;
 mod output;
+mod plain;
 mod postings;
+mod probe;
 
+pub use block::Block;
 pub use doc_set::DocSet;
 pub use docs::Docs;
 pub use encoder::{EncodeError, PostingsEncoder};
 pub use hit::{Hit, Norm};
 pub use list::PostingsList;
 pub use locations::{Location, Locations};
+pub use long::LongList;
 pub use output::EncodedLists;
+pub use plain::PlainList;
 pub use postings::Postings;
+pub use probe::{Probe, list_bits};
 pub use roaring::RoaringBitmap;
+pub use zap_codec::{
+    AbsentStream, ArrayPositions, ChunkRule, CountingWriter, Cursor, DecodeError, DocNum, FieldId,
+    NormEncoding, PostingsLayout, Problem, Section,
+};

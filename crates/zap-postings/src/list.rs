@@ -15,7 +15,7 @@ pub struct PostingsList<'a> {
     len: u32,
     /// The document and the encoded norm, if the dictionary holds the only hit.
     pub(crate) one_hit: Option<(u32, u32)>,
-    containers: Containers<'a>,
+    pub(crate) containers: Containers<'a>,
     /// The file, up to the record.
     streams: &'a [u8],
     frequencies: u64,
@@ -24,7 +24,7 @@ pub struct PostingsList<'a> {
 
 impl<'a> PostingsList<'a> {
     /// Opens the list that a dictionary's `value` stands for.
-    #[inline]
+    #[inline(always)]
     pub fn read(file: &'a [u8], value: u64, layout: PostingsLayout) -> Result<Self, DecodeError> {
         if let one_hit @ Some(_) = unpack_one_hit(value) {
             let containers = Containers::none(Cursor::new(&[], Section::DICTIONARY));
@@ -80,11 +80,16 @@ impl<'a> PostingsList<'a> {
     /// The documents alone, which is the fastest way to read.
     #[inline]
     pub fn docs(&self) -> Docs<'a> {
-        Docs::new(self.containers, self.one_hit.map(|(doc, _)| doc), self.layout.doc_count)
+        Docs::new(
+            self.containers,
+            self.one_hit.map(|(doc, _)| doc),
+            self.len,
+            self.layout.doc_count,
+        )
     }
 
     /// The documents with their frequencies and norms, and their locations on request.
-    #[inline]
+    #[inline(always)]
     pub fn postings(&self) -> Result<Postings<'a>, DecodeError> {
         Postings::new(self)
     }

@@ -95,6 +95,27 @@ impl<'a> Locations<'a> {
         stream.take(len).map(|_| locations)
     }
 
+    /// Passes over the locations of `count` hits.
+    #[inline(always)]
+    pub(crate) fn skip_hits(stream: &mut Cursor<'a>, mut count: u64) -> Result<(), DecodeError> {
+        while count > 0 {
+            // Each length leads to the next, so this loop is all the time that a phrase waits.
+            // The lengths' own bytes are counted apart, which takes an addition out of that chain.
+            let (mut bytes, mut passed) = (stream.rest(), 0);
+            while count > 0
+                && let Some(&len @ 0..0x80) = bytes.get(passed)
+            {
+                (bytes, passed, count) = (&bytes[1..], passed + usize::from(len), count - 1);
+            }
+            stream.take(stream.remaining() - bytes.len() as u64 + passed as u64)?;
+            if count > 0 {
+                stream.prefixed()?;
+                count -= 1;
+            }
+        }
+        Ok(())
+    }
+
     /// Reports `problem` at the next location.
     #[inline]
     pub(crate) fn error(&self, problem: Problem) -> DecodeError {

@@ -8,7 +8,7 @@
 //! ```
 //!
 //! ```
-//! use zap_codec::{CountingWriter, DocNum, FieldId};
+//! use zap_stored::{CountingWriter, DocNum, FieldId};
 //! use zap_stored::{RecordEncoder, StoredDocs, StoredValue, StoredWriter, ValueType};
 //!
 //! let title = StoredValue {
@@ -42,3 +42,6 @@ pub use reader::StoredDocs;
 pub use record::{Record, StoredValues};
 pub use value::{StoredValue, ValueType};
 pub use writer::{RecordEncoder, StoredWriter};
+pub use zap_codec::{
+    ArrayPositions, CountingWriter, Cursor, DecodeError, DocNum, FieldId, Problem, Section,
+};

@@ -46,6 +46,11 @@ impl<'a> Record<'a> {
         self.entries().map(|entry| entry.map(|entry| entry.field))
     }
 
+    /// Whether a layout follows any of its dates. Nothing is decompressed.
+    pub fn has_date_layout(&self) -> Result<bool, DecodeError> {
+        self.entries().try_fold(false, |found, entry| Ok(found | entry?.has_date_layout()))
+    }
+
     /// Decompresses the values into `buffer`, which can be reused, and lists them in file order.
     #[inline]
     pub fn values<'b>(&self, buffer: &'b mut Vec<u8>) -> Result<StoredValues<'b>, DecodeError>

@@ -36,7 +36,19 @@ pub struct StoredValue<'a> {
     pub bytes: &'a [u8],
 }
 
+/// The length of a stored date without a layout.
+const PLAIN_DATE_LEN: usize = 11;
+
 impl StoredValue<'_> {
+    /// The same value, but if it is a date, without the layout that may follow it.
+    #[must_use]
+    pub fn without_date_layout(self) -> Self {
+        match (self.value_type, self.bytes.split_at_checked(PLAIN_DATE_LEN)) {
+            (ValueType::DATE, Some((bytes, [0xff, ..]))) => Self { bytes, ..self },
+            _ => self,
+        }
+    }
+
     /// Appends its entry to a record's `metadata`, and its bytes to the uncompressed `data`.
     #[inline]
     pub fn write(&self, metadata: &mut Vec<u8>, data: &mut Vec<u8>) {
@@ -59,6 +71,10 @@ pub(crate) struct Entry<'a> {
 }
 
 impl<'a> Entry<'a> {
+    pub(crate) fn has_date_layout(&self) -> bool {
+        self.value_type == ValueType::DATE && self.len > PLAIN_DATE_LEN as u64
+    }
+
     #[inline]
     pub(crate) fn read(metadata: &mut Cursor<'a>, field_count: u16) -> Result<Self, DecodeError> {
         Ok(Self {

@@ -78,6 +78,17 @@ impl StoredWriter {
         out.write_all(record)
     }
 
+    /// How many bytes of the index it holds.
+    pub fn memory(&self) -> usize {
+        size_of_val(&self.addresses[..])
+    }
+
+    /// Moves the index so far to `aside`. The index then starts with those bytes, which the caller
+    /// writes just before [`finish`](Self::finish).
+    pub fn set_aside(&mut self, aside: &mut impl Write) -> io::Result<()> {
+        self.addresses.drain(..).try_for_each(|address| aside.write_all(&address.to_be_bytes()))
+    }
+
     /// Writes the index and returns its address.
     pub fn finish<W: Write>(self, out: &mut CountingWriter<W>) -> io::Result<u64> {
         let index = out.offset();

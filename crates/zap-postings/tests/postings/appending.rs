@@ -2,20 +2,29 @@
 
 use proptest::prelude::*;
 use zap_codec::{DocNum, FieldId, NormEncoding, PostingsLayout};
-use zap_postings::{EncodeError, Hit, Norm, PostingsEncoder};
+use zap_postings::{EncodeError, Hit, Norm, PlainList, PostingsEncoder};
 
 use crate::model::*;
 
-/// Appends `hits` twice over, and compares the bytes with those of the model's hits added afresh.
+/// Appends `hits` twice over, from a stored list and from a plain one, and compares the bytes with
+/// those of the model's hits added afresh.
 fn check(hits: &[Plain], from: PostingsLayout, to: PostingsLayout, every: u32, renumbers: bool) {
     let source = Written::new(hits, from);
     let reversed: Vec<_> = (0..FIELDS).rev().map(FieldId).collect();
-    let mut encoder = PostingsEncoder::new(to);
+    let (mut setting_aside, mut aside) = (PostingsEncoder::new(from), vec![0xff; 3]);
+    hits.iter().for_each(|hit| hit.add_to(&mut setting_aside).unwrap());
+    setting_aside.write_plain(&mut aside);
+    let plain = PlainList::read(&aside, 3, from).unwrap();
+    assert!(plain.docs().eq(hits.iter().map(|hit| DocNum(hit.doc))));
+    assert!(PlainList::read(&aside[..aside.len() - 1], 3, from).is_err());
+
+    let [mut encoder, mut from_plain] = [to; 2].map(PostingsEncoder::new);
     let mut expected = Vec::new();
     for (base, renumbers) in [(0, renumbers), (from.doc_count, false)] {
         let new_doc =
             |doc: DocNum| (doc.0.checked_rem(every) != Some(0)).then_some(DocNum(base + doc.0));
         encoder.append(&source.list(), new_doc, renumbers.then_some(&reversed)).unwrap();
+        from_plain.append_plain(&plain, new_doc, renumbers.then_some(&reversed)).unwrap();
         expected.extend(hits.iter().filter_map(|hit| {
             let mut hit = Plain { doc: new_doc(DocNum(hit.doc))?.0, ..hit.clone() };
             if renumbers {
@@ -29,6 +38,7 @@ fn check(hits: &[Plain], from: PostingsLayout, to: PostingsLayout, every: u32, r
     let Some(merged) = Written::finish(&mut encoder) else { return assert_eq!(expected, []) };
     assert_eq!(merged.hits().unwrap(), expected);
     assert_eq!(merged.file, Written::new(&expected, to).file);
+    assert_eq!(merged.file, Written::finish(&mut from_plain).unwrap().file);
 }
 
 proptest! {

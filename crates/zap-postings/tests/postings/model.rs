@@ -10,7 +10,9 @@ use zap_codec::{
     AbsentStream, ArrayPositions, ChunkRule, CountingWriter, DecodeError, DocNum, FieldId,
     NormEncoding, PostingsLayout,
 };
-use zap_postings::{EncodeError, Hit, Location, Norm, Postings, PostingsEncoder, PostingsList};
+use zap_postings::{
+    EncodeError, Hit, Location, Locations, Norm, Postings, PostingsEncoder, PostingsList,
+};
 
 pub(crate) const FIELDS: u16 = 200;
 
@@ -84,10 +86,14 @@ impl Written {
 }
 
 pub(crate) fn places(postings: &mut Postings<'_>) -> Result<Vec<Place>, DecodeError> {
+    plainly(postings.locations()?)
+}
+
+pub(crate) fn plainly(locations: Locations<'_>) -> Result<Vec<Place>, DecodeError> {
     let plain = |at: Location<'_>| {
         (at.field.0, [at.position, at.start, at.end], at.array_positions.iter().collect())
     };
-    postings.locations()?.map(|location| location.map(plain)).collect()
+    locations.map(|location| location.map(plain)).collect()
 }
 
 pub(crate) fn fixed(span: u32) -> ChunkRule {

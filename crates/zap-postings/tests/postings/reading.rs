@@ -3,7 +3,7 @@
 use proptest::collection::vec;
 use proptest::prelude::*;
 use zap_codec::{ChunkRule, DocNum, NormEncoding, PostingsLayout};
-use zap_postings::{PostingsEncoder, PostingsList, RoaringBitmap};
+use zap_postings::{Block, PostingsEncoder, PostingsList, RoaringBitmap};
 
 use crate::damage::damaged;
 use crate::model::*;
@@ -25,6 +25,8 @@ fn check(hits: &[Plain], layout: PostingsLayout, steps: &[Step], every: u32) {
 
     let excluded: RoaringBitmap =
         hits.iter().map(|hit| hit.doc).filter(|doc| doc.checked_rem(every) == Some(1)).collect();
+    check_blocks(&list, hits, &excluded);
+    check_sets(&list, hits, layout.doc_count, every);
     for steps in steps.chunks(50) {
         let mut model = hits.iter().filter(|hit| !excluded.contains(hit.doc));
         let mut docs = list.docs().excluding(&excluded);
@@ -46,6 +48,58 @@ fn check(hits: &[Plain], layout: PostingsLayout, steps: &[Step], every: u32) {
             last = expected.map_or(last, |hit| hit.doc);
         }
     }
+}
+
+/// Blocks, and single hits with their locations, can take turns.
+fn check_blocks(list: &PostingsList<'_>, hits: &[Plain], excluded: &RoaringBitmap) {
+    let mut model = hits.iter().filter(|hit| !excluded.contains(hit.doc));
+    let (mut docs, mut block, mut listed) =
+        (list.docs().excluding(excluded), Block::default(), vec![]);
+    while docs.next_block(&mut block).unwrap() {
+        listed.extend_from_slice(block.docs());
+    }
+    assert_eq!(listed, Vec::from_iter(model.clone().map(|hit| hit.doc)));
+
+    let mut postings = list.postings().unwrap().excluding(excluded);
+    while postings.next_block(&mut block).unwrap() {
+        for hit in block.hits() {
+            let expected = model.next().unwrap();
+            assert_eq!(&Plain::of(hit, expected.places.clone()), expected);
+        }
+        let single = postings.next().unwrap();
+        let single = single.map(|hit| Plain::of(hit, places(&mut postings).unwrap()));
+        assert_eq!(single.as_ref(), model.next());
+    }
+    assert_eq!(model.next(), None);
+}
+
+fn check_sets(list: &PostingsList<'_>, hits: &[Plain], doc_count: u32, every: u32) {
+    let step = 1 + 6 * every;
+    let common = Vec::from_iter(hits.iter().map(|hit| hit.doc).filter(|doc| doc % step == 0));
+    let others = Vec::from_iter((0..doc_count).step_by(step as usize));
+    let (mut probe, mut kept) = (list.probe().unwrap(), Vec::new());
+    for mut docs in others.chunks(100).map(<[u32]>::to_vec) {
+        probe.retain(&mut docs).unwrap();
+        kept.extend(docs);
+    }
+    assert_eq!(kept, common);
+
+    let (mut postings, mut picked, mut located) = (list.postings().unwrap(), vec![], vec![]);
+    let mut model = hits.iter().filter(|hit| hit.doc % step == 0);
+    for docs in common.chunks(100) {
+        postings.pick(docs, &mut picked, Some(&mut located)).unwrap();
+        assert_eq!([picked.len(), located.len()], [docs.len(); 2]);
+        for (hit, locations) in picked.iter().zip(&located) {
+            assert_eq!(Some(&Plain::of(*hit, plainly(locations.clone()).unwrap())), model.next());
+        }
+    }
+
+    let mut bitset = vec![0u64; doc_count.div_ceil(64) as usize];
+    others.iter().for_each(|doc| bitset[*doc as usize / 64] |= 1 << (doc % 64));
+    assert_eq!(list.count_among(&bitset), Ok(common.len() as u64));
+    let mut listed = Vec::new();
+    zap_postings::list_bits(&bitset, 0, &mut listed);
+    assert_eq!(listed, others);
 }
 
 proptest! {
@@ -93,6 +147,24 @@ fn survives(written: &Written) -> bool {
             }
         }
     }
+    // Blocks refuse what single hits refuse.
+    let in_blocks = list.postings().and_then(|mut postings| {
+        let (mut block, mut hits) = (Block::default(), Vec::new());
+        while postings.next_block(&mut block)? {
+            hits.extend(block.hits().map(|hit| (hit.doc, hit.freq)));
+        }
+        Ok(hits)
+    });
+    let singly = list.postings().and_then(|mut postings| {
+        let hits = std::iter::from_fn(|| postings.next().transpose());
+        hits.map(|hit| hit.map(|hit| (hit.doc, hit.freq))).collect::<Result<Vec<_>, _>>()
+    });
+    assert_eq!(in_blocks.ok(), singly.ok());
+    for docs in [[0, 3, 4, 70_000], [1, 2, 79_999, u32::MAX], [17, 17, 4, 0]] {
+        drop(list.postings().and_then(|mut it| it.pick(&docs, &mut vec![], Some(&mut vec![]))));
+    }
+    drop(list.count_among(&[u64::MAX; 100]));
+    drop(list.probe().and_then(|mut probe| probe.retain(&mut vec![0, 17, 4000, 70_000])));
     // What a merge accepts must come out as a list that opens.
     let mut encoder = PostingsEncoder::new(layout);
     for salvages in [false, true] {
