@@ -16,11 +16,12 @@ pub struct Bucket<'a> {
     pub(crate) pages: Pages<'a>,
     pub(crate) root: Node<'a>,
     nesting: u8,
+    sequence: u64,
 }
 
 impl<'a> Bucket<'a> {
     pub(crate) fn outermost(pages: Pages<'a>, root: Node<'a>) -> Self {
-        Self { pages, root, nesting: 0 }
+        Self { pages, root, nesting: 0, sequence: 0 }
     }
 
     /// The value under `key`. There is none if `key` names a bucket.
@@ -56,6 +57,11 @@ impl<'a> Bucket<'a> {
     /// The entries from `key` on, in order.
     pub fn seek(&self, key: &[u8]) -> Entries<'a> {
         Entries::new(*self, key)
+    }
+
+    /// The counter that Go's `NextSequence` advances.
+    pub fn sequence(&self) -> u64 {
+        self.sequence
     }
 
     /// Where the bucket's first page lies in the file.
@@ -146,12 +152,12 @@ impl<'a> Entry<'a> {
         if self.nesting == MAX_NESTING {
             return Err(value.error(Problem::Invalid("buckets nest too deeply or in a cycle")));
         }
-        let (page, _sequence) = (value.u64_le()?, value.u64_le()?);
+        let (page, sequence) = (value.u64_le()?, value.u64_le()?);
         let root = match page {
             0 => Node::inline(value)?,
             _ => self.pages.node(page, self.offset())?,
         };
-        Ok(Some(Bucket { pages: self.pages, root, nesting: self.nesting + 1 }))
+        Ok(Some(Bucket { pages: self.pages, root, nesting: self.nesting + 1, sequence }))
     }
 }
 

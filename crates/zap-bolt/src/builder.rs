@@ -2,6 +2,7 @@
 
 use std::{fmt, io};
 
+use crate::content::{Content, Kind};
 use crate::layout::{self, DEFAULT_PAGE_SIZE};
 use crate::{MAX_KEY_LEN, MAX_NESTING};
 
@@ -10,9 +11,6 @@ const MAX_VALUE_LEN: usize = (1 << 31) - 2;
 
 /// A bucket whose leaf is no larger, and that holds no buckets, needs no page of its own.
 const MAX_INLINE_LEN: usize = DEFAULT_PAGE_SIZE as usize / 4;
-
-/// A bucket's value begins with its root page and its sequence number.
-pub(crate) const BUCKET_HEADER_LEN: usize = 16;
 
 /// Why content cannot go into a bolt file.
 #[derive(Debug, thiserror::Error)]
@@ -47,42 +45,20 @@ pub enum WriteError {
 /// though without the padding that pages add.
 #[derive(Clone, Default)]
 pub struct BucketBuilder {
-    /// Each key and its value, back to back.
-    data: Vec<u8>,
-    slots: Vec<Slot>,
-    /// The buckets of the slots of kind [`Kind::Paged`].
-    pub(crate) paged: Vec<BucketBuilder>,
+    content: Content,
     /// How many levels of buckets lie within.
     height: u8,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Kind {
-    Value,
-    Inline,
-    /// A bucket with pages of its own, whose root is known only once they are laid out.
-    Paged,
-}
-
-#[derive(Clone, Copy)]
-struct Slot {
-    kind: Kind,
-    key_len: u16,
-    value_len: u32,
-}
-
-/// One entry of a [`BucketBuilder`].
-#[derive(Clone, Copy)]
-pub(crate) struct Row<'a> {
-    pub(crate) kind: Kind,
-    pub(crate) key: &'a [u8],
-    pub(crate) value: &'a [u8],
 }
 
 impl BucketBuilder {
     /// An empty bucket.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Sets the counter that Go's `NextSequence` advances. The top level has none.
+    pub fn set_sequence(&mut self, sequence: u64) {
+        self.content.sequence = sequence;
     }
 
     /// Adds a value under a key that is above all keys so far.
@@ -99,12 +75,12 @@ impl BucketBuilder {
             return Err(WriteError::Nesting);
         }
         let height = self.height.max(bucket.height + 1);
-        let leaf_len = layout::page_len(bucket.slots.len(), bucket.data.len());
-        if bucket.height == 0 && leaf_len <= MAX_INLINE_LEN {
-            self.push(Kind::Inline, key, |data| layout::push_inline(&bucket, data))?;
+        let inner = bucket.content;
+        if bucket.height == 0 && inner.leaf_len() <= MAX_INLINE_LEN {
+            self.push(Kind::Inline, key, |data| inner.push_inline(data))?;
         } else {
-            self.push(Kind::Paged, key, |data| data.extend([0; BUCKET_HEADER_LEN]))?;
-            self.paged.push(bucket);
+            self.push(Kind::Paged, key, |data| inner.push_header(data))?;
+            self.content.paged.push(inner);
         }
         self.height = height;
         Ok(())
@@ -124,10 +100,15 @@ impl BucketBuilder {
         if !page_size.is_power_of_two() || !(1 << 10..=1 << 24).contains(&page_size) {
             return Err(WriteError::PageSize(page_size));
         }
-        if self.slots.iter().any(|slot| slot.kind == Kind::Value) {
-            return Err(WriteError::ValueAtTop);
+        Ok(layout::write_file(self.as_top()?, &mut out, page_size)?)
+    }
+
+    /// Its content, if that can be the top level of a file.
+    pub(crate) fn as_top(&self) -> Result<&Content, WriteError> {
+        match self.content.rows().any(|row| row.kind == Kind::Value) {
+            true => Err(WriteError::ValueAtTop),
+            false => Ok(&self.content),
         }
-        Ok(layout::write_file(self, &mut out, page_size)?)
     }
 
     fn push(
@@ -139,37 +120,18 @@ impl BucketBuilder {
         if !(1..=MAX_KEY_LEN).contains(&key.len()) {
             return Err(WriteError::KeyLength(key.len()));
         }
-        if key <= self.last_key() {
+        if key <= self.content.last_key() {
             return Err(WriteError::Unordered(key.to_vec()));
         }
-        self.data.extend_from_slice(key);
-        let value_start = self.data.len();
-        push_value(&mut self.data);
-        let value_len = (self.data.len() - value_start) as u32;
-        self.slots.push(Slot { kind, key_len: key.len() as u16, value_len });
+        self.content.push(kind, key, push_value);
         Ok(())
-    }
-
-    fn last_key(&self) -> &[u8] {
-        self.slots.last().map_or(&[], |slot| {
-            let end = self.data.len() - slot.value_len as usize;
-            &self.data[end - usize::from(slot.key_len)..end]
-        })
-    }
-
-    pub(crate) fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> + Clone {
-        let mut rest = &self.data[..];
-        self.slots.iter().map(move |slot| {
-            let (key, value);
-            (key, rest) = rest.split_at(slot.key_len.into());
-            (value, rest) = rest.split_at(slot.value_len as usize);
-            Row { kind: slot.kind, key, value }
-        })
     }
 }
 
 impl fmt::Debug for BucketBuilder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("BucketBuilder").field("len", &self.slots.len()).finish_non_exhaustive()
+        f.debug_struct("BucketBuilder")
+            .field("len", &self.content.rows().len())
+            .finish_non_exhaustive()
     }
 }

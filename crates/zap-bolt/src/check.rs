@@ -39,6 +39,15 @@ impl<'a> Bolt<'a> {
         walk.findings.pop().map_or(Ok(()), Err)
     }
 
+    /// The lowest page that the tree uses.
+    pub(crate) fn first_tree_page(&self) -> Result<u64, DecodeError> {
+        let mut walk = Walk::new(self.root.pages, 1, |_, _| {});
+        walk.bucket(&self.root);
+        let mut used = (0..).zip(&walk.is_claimed).skip(2).filter(|(_, is_claimed)| **is_claimed);
+        let first = used.next().map_or(self.meta.root, |(id, _)| id);
+        walk.findings.pop().map_or(Ok(first), Err)
+    }
+
     /// The page that was passed over may have been the newer, so its damage matters.
     fn damaged_meta(&self) -> Option<DecodeError> {
         let file = self.root.pages.bytes;

@@ -1,49 +1,48 @@
 //! Laying buckets out in pages, children before their parents.
 
 use std::io;
+use std::ops::Range;
 
-use crate::builder::{BUCKET_HEADER_LEN, BucketBuilder, Kind, Row};
+use crate::content::{Content, page_len, push_leaf};
 use crate::meta::Meta;
-use crate::page::{BRANCH, BUCKET_FLAG, ELEMENT_LEN, FREELIST, HEADER_LEN, Header, LEAF};
+use crate::page::{BRANCH, ELEMENT_LEN, FREELIST, Header, LEAF};
 
 pub(crate) const DEFAULT_PAGE_SIZE: u32 = 4096;
 
-const FREELIST_PAGE: u64 = 2;
+/// The first page after the two meta pages.
+pub(crate) const FIRST_PAGE: u64 = 2;
 
-/// Safely below what the count of a page can hold.
+/// A page counts its elements in 16 bits, and the highest count has a special meaning.
 const MAX_ELEMENTS: usize = 65_000;
-
-/// The bytes that a page needs for `count` elements whose keys and values take `data_len`.
-pub(crate) fn page_len(count: usize, data_len: usize) -> usize {
-    HEADER_LEN + count * ELEMENT_LEN + data_len
-}
-
-/// Appends the value that stands for a bucket with no pages.
-pub(crate) fn push_inline(bucket: &BucketBuilder, out: &mut Vec<u8>) {
-    out.extend([0; BUCKET_HEADER_LEN]);
-    Header { id: 0, kind: LEAF, count: bucket.rows().len() as u16, overflow: 0 }.write(out);
-    push_leaf(bucket.rows(), &mut std::iter::empty(), out);
-}
 
 /// Writes the file and returns its length.
 pub(crate) fn write_file(
-    top: &BucketBuilder,
+    top: &Content,
     out: &mut dyn io::Write,
     page_size: u32,
 ) -> io::Result<u64> {
-    let mut rehearsal = PageWriter::new(None, page_size, FREELIST_PAGE + 1);
-    let root = rehearsal.bucket(top)?;
-    let page_count = rehearsal.next_id;
-
+    let meta = write_run(top, None, page_size, FIRST_PAGE)?;
     let mut writer = PageWriter::new(Some(out), page_size, 0);
     // Both name the one tree, so that either is enough.
     for transaction in [2, 1] {
-        let meta = Meta { page_size, root, freelist: FREELIST_PAGE, page_count, transaction };
-        writer.emit(1, |page| meta.write(page))?;
+        writer.emit(1, |page| Meta { transaction, ..meta }.write(page))?;
     }
-    writer.page(FREELIST, 0, 0, |_| {})?;
-    writer.bucket(top)?;
-    Ok(page_count * u64::from(page_size))
+    write_run(top, Some(out), page_size, FIRST_PAGE)?;
+    Ok(meta.page_count * u64::from(page_size))
+}
+
+/// Writes consecutive pages from page `start`: a freelist of the pages before, and then the tree.
+/// Returns the meta page that names them, without a transaction id. With no `out` it only counts.
+pub(crate) fn write_run(
+    top: &Content,
+    out: Option<&mut dyn io::Write>,
+    page_size: u32,
+    start: u64,
+) -> io::Result<Meta> {
+    let mut writer = PageWriter::new(out, page_size, start);
+    writer.freelist(FIRST_PAGE..start)?;
+    let root = writer.bucket(top)?;
+    Ok(Meta { page_size, root, freelist: start, page_count: writer.next_id, transaction: 0 })
 }
 
 /// A page, as its parent refers to it.
@@ -65,8 +64,21 @@ impl<'w> PageWriter<'w> {
         Self { out, page_size: page_size as usize, next_id, buffer: Vec::new() }
     }
 
+    fn freelist(&mut self, free: Range<u64>) -> io::Result<()> {
+        let count = free.end - free.start;
+        // A count too large for the header comes before the ids.
+        let long_count = (count >= u16::MAX.into()).then_some(count);
+        let len = page_len(0, (count as usize + long_count.iter().len()) * size_of::<u64>());
+        let (id, span) = (self.next_id, len.div_ceil(self.page_size));
+        self.emit(span, |page| {
+            let count = u16::try_from(count).unwrap_or(u16::MAX);
+            Header { id, kind: FREELIST, count, overflow: span as u32 - 1 }.write(page);
+            page.extend(long_count.into_iter().chain(free).flat_map(u64::to_le_bytes));
+        })
+    }
+
     /// Writes all pages of `bucket` and returns its root.
-    fn bucket(&mut self, bucket: &BucketBuilder) -> io::Result<u64> {
+    fn bucket(&mut self, bucket: &Content) -> io::Result<u64> {
         let roots = bucket.paged.iter().map(|inner| self.bucket(inner));
         let mut roots = roots.collect::<io::Result<Vec<_>>>()?.into_iter();
         let mut level = self.leaves(bucket, &mut roots)?;
@@ -79,7 +91,7 @@ impl<'w> PageWriter<'w> {
     /// Writes one leaf at least.
     fn leaves<'a>(
         &mut self,
-        bucket: &'a BucketBuilder,
+        bucket: &'a Content,
         roots: &mut impl Iterator<Item = u64>,
     ) -> io::Result<Vec<Child<'a>>> {
         let mut leaves = Vec::new();
@@ -148,32 +160,6 @@ impl<'w> PageWriter<'w> {
         push_content(&mut self.buffer);
         self.buffer.resize(span * self.page_size, 0);
         out.write_all(&self.buffer)
-    }
-}
-
-/// Appends the body of a leaf. `roots` yields the root page of each paged bucket.
-fn push_leaf<'a>(
-    rows: impl ExactSizeIterator<Item = Row<'a>> + Clone,
-    roots: &mut impl Iterator<Item = u64>,
-    out: &mut Vec<u8>,
-) {
-    let mut position = rows.len() * ELEMENT_LEN;
-    for row in rows.clone() {
-        let flags = if row.kind == Kind::Value { 0 } else { BUCKET_FLAG };
-        for field in [flags, position as u32, row.key.len() as u32, row.value.len() as u32] {
-            out.extend(field.to_le_bytes());
-        }
-        position = position + row.key.len() + row.value.len() - ELEMENT_LEN;
-    }
-    for row in rows {
-        out.extend_from_slice(row.key);
-        if row.kind == Kind::Paged
-            && let Some(root) = roots.next()
-        {
-            out.extend([root, 0].map(u64::to_le_bytes).as_flattened());
-        } else {
-            out.extend_from_slice(row.value);
-        }
     }
 }
 

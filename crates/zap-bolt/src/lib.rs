@@ -2,7 +2,8 @@
 //!
 //! [`Bolt`] reads a byte slice in place. It takes no lock and checks all that it touches, so it
 //! can look into a file that another program holds, or that is damaged. [`scan`] finds what is
-//! left of a file that no longer opens. [`BucketBuilder`] writes a whole file at once.
+//! left of a file that no longer opens. [`BucketBuilder`] writes a whole file at once, and
+//! [`Committer`] replaces the content of one in place.
 //!
 //! ```text
 //! file      | meta | meta | other pages ...                      little-endian throughout
@@ -37,6 +38,8 @@
 mod bucket;
 mod builder;
 mod check;
+mod commit;
+mod content;
 mod entries;
 mod file;
 pub mod key;
@@ -47,6 +50,7 @@ mod scan;
 
 pub use bucket::{Bucket, Entry};
 pub use builder::{BucketBuilder, WriteError};
+pub use commit::{Committer, Storage};
 pub use entries::Entries;
 pub use file::{Bolt, is_bolt};
 pub use scan::scan;

@@ -1,5 +1,6 @@
 //! Tests of reading, writing, checking and scanning.
 
+mod commits;
 #[path = "../../../zap-codec/tests/support/damage.rs"]
 mod damage;
 mod damaged;
