@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use zap_footer::FieldOptions;
+use zap_shapes::CoveredShape;
 use zap_stored::ValueType;
+use zap_vectors::Spec;
 
 /// A document whose text has already been split into tokens.
 ///
@@ -11,7 +13,7 @@ use zap_stored::ValueType;
 /// without allocating.
 ///
 /// ```
-/// use zap::{Document, FieldOptions, ValueType};
+/// use zap_segment::{Document, FieldOptions, ValueType};
 ///
 /// let mut document = Document::new("moby-dick");
 /// document
@@ -34,8 +36,19 @@ pub struct Document {
     /// The names that composites list, as ranges of `names`.
     listed: Vec<Range<usize>>,
     synonyms: Vec<SynonymEntry>,
+    vectors: Vec<VectorEntry>,
+    components: Vec<f32>,
+    /// Each with the index of its value.
+    pub(crate) framed_shapes: Vec<(usize, Vec<u8>)>,
+    pub(crate) covered_shapes: Vec<(usize, CoveredShape)>,
     nested: Vec<Document>,
+    /// The sums over `nested`.
+    nested_tokens: usize,
+    nested_memory: usize,
 }
+
+/// Past so many nested documents, the spare room in their buffers is worth giving back.
+const MANY_NESTED: usize = 1024;
 
 #[derive(Clone, Debug)]
 struct ValueEntry {
@@ -48,10 +61,12 @@ struct ValueEntry {
 }
 
 #[derive(Clone, Debug)]
-struct TokenEntry {
-    term: Range<usize>,
-    position: u32,
-    span: Range<u32>,
+pub(crate) struct TokenEntry {
+    /// A builder refuses a document whose offsets would need more bits.
+    pub(crate) term_start: u32,
+    pub(crate) term_len: u32,
+    pub(crate) position: u32,
+    pub(crate) span: Range<u32>,
 }
 
 #[derive(Clone, Debug)]
@@ -67,6 +82,14 @@ struct SynonymEntry {
     thesaurus: Range<usize>,
     term: Range<usize>,
     synonym: Range<usize>,
+}
+
+#[derive(Clone, Debug)]
+struct VectorEntry {
+    name: Range<usize>,
+    options: FieldOptions,
+    spec: Spec,
+    components: Range<usize>,
 }
 
 impl Document {
@@ -87,7 +110,12 @@ impl Document {
         self.composites.clear();
         self.listed.clear();
         self.synonyms.clear();
+        self.vectors.clear();
+        self.components.clear();
+        self.framed_shapes.clear();
+        self.covered_shapes.clear();
         self.nested.clear();
+        (self.nested_tokens, self.nested_memory) = (0, 0);
     }
 
     /// Adds one value of `field`, which may have several. `options` say what is kept of it: its
@@ -159,9 +187,32 @@ impl Document {
         self.synonyms.push(entry);
     }
 
+    /// Adds a vector to `field`, which may have several. Of `options` only
+    /// [`GPU`](FieldOptions::GPU) counts. For the cosine similarity,
+    /// [normalize](zap_vectors::normalize) it first. Needs version 16.
+    pub fn add_vector(&mut self, field: &str, options: FieldOptions, spec: Spec, vector: &[f32]) {
+        let options =
+            options & FieldOptions::GPU | FieldOptions::INDEXED | FieldOptions::SKIP_FREQ_NORM;
+        let (name, first) = (self.push_name(field), self.components.len());
+        self.components.extend_from_slice(vector);
+        self.vectors.push(VectorEntry {
+            name,
+            options,
+            spec,
+            components: first..first + vector.len(),
+        });
+    }
+
     /// Nests `child` in this document. It is numbered after its parent and deleted with it.
     /// Needs version 17.
-    pub fn add_nested(&mut self, child: Document) {
+    pub fn add_nested(&mut self, mut child: Document) {
+        if self.nested.len() >= MANY_NESTED {
+            child.values.shrink_to_fit();
+            child.tokens.shrink_to_fit();
+            child.bytes.shrink_to_fit();
+        }
+        self.nested_tokens += child.token_count();
+        self.nested_memory += size_of::<Self>() + child.memory();
         self.nested.push(child);
     }
 
@@ -178,6 +229,21 @@ impl Document {
     /// The documents nested directly in this one.
     pub fn nested(&self) -> &[Document] {
         &self.nested
+    }
+
+    /// The number of its tokens, with those of nested documents.
+    #[inline]
+    pub fn token_count(&self) -> usize {
+        self.tokens.len() + self.nested_tokens
+    }
+
+    /// About how many bytes it takes, with nested documents but without geo shapes.
+    #[inline]
+    pub fn memory(&self) -> usize {
+        let bytes = self.id.len() + self.names.len() + self.bytes.len();
+        let entries = size_of_val(&self.values[..]) + size_of_val(&self.tokens[..]);
+        let numbers = size_of_val(&self.array_positions[..]) + size_of_val(&self.components[..]);
+        bytes + entries + numbers + self.nested_memory
     }
 
     pub(crate) fn value(&self, index: usize) -> Value<'_> {
@@ -199,14 +265,24 @@ impl Document {
         })
     }
 
+    /// Each vector, after its field's name, options and settings.
+    pub(crate) fn vectors(&self) -> impl Iterator<Item = (&str, FieldOptions, Spec, &[f32])> {
+        self.vectors.iter().map(|VectorEntry { name, options, spec, components }| {
+            (&self.names[name.clone()], *options, *spec, &self.components[components.clone()])
+        })
+    }
+
     /// About how many bytes the document holds, without those nested in it.
     pub(crate) fn size(&self) -> usize {
         self.id.len()
             + self.names.len()
             + self.bytes.len()
             + self.tokens.len()
+            + size_of_val(&self.components[..])
             + self.values.len()
             + self.array_positions.len()
+            + self.framed_shapes.iter().map(|shape| shape.1.len()).sum::<usize>()
+            + self.covered_shapes.iter().map(|shape| shape.1.size()).sum::<usize>()
     }
 
     fn push_name(&mut self, name: &str) -> Range<usize> {
@@ -247,12 +323,50 @@ impl ValueBuilder<'_> {
         self
     }
 
+    /// Makes it a value of a `geoshape` field, whose tokens are the cells around `shape`. The
+    /// shape's bytes follow them in the doc values, and are a term of each composite that has them.
+    pub fn shape(&mut self, shape: &[u8]) -> &mut Self {
+        self.document.values[self.index].options |= FieldOptions::DOC_VALUES;
+        self.document.framed_shapes.push((self.index, zap_shapes::frame(shape)));
+        self
+    }
+
+    /// Makes it a value of a `geoshape_v2` field, if it is indexed. Needs version 17.
+    pub fn covered_shape(&mut self, shape: CoveredShape) -> &mut Self {
+        if self.document.values[self.index].options.contains(FieldOptions::INDEXED) {
+            self.document.covered_shapes.push((self.index, shape));
+        }
+        self
+    }
+
     /// Adds a token: its term, its position from 1, and the bytes of the value that it came from.
     #[inline]
     pub fn token(&mut self, term: impl AsRef<[u8]>, position: u32, span: Range<u32>) -> &mut Self {
         let term = self.document.push_bytes(term.as_ref());
-        self.document.tokens.push(TokenEntry { term, position, span });
+        let (term_start, term_len) = (term.start as u32, term.len() as u32);
+        self.document.tokens.push(TokenEntry { term_start, term_len, position, span });
         self.document.values[self.index].tokens.end += 1;
+        self
+    }
+
+    /// Adds many [tokens](Self::token) whose terms are ranges of one buffer, which is quicker.
+    ///
+    /// # Panics
+    ///
+    /// If a term's range is not within `terms`.
+    #[inline]
+    pub fn tokens(
+        &mut self,
+        terms: &[u8],
+        tokens: impl IntoIterator<Item = (Range<usize>, u32, Range<u32>)>,
+    ) -> &mut Self {
+        let base = self.document.push_bytes(terms).start;
+        self.document.tokens.extend(tokens.into_iter().map(|(term, position, span)| {
+            assert!(term.start <= term.end && term.end <= terms.len(), "a term is out of range");
+            let (term_start, term_len) = ((base + term.start) as u32, term.len() as u32);
+            TokenEntry { term_start, term_len, position, span }
+        }));
+        self.document.values[self.index].tokens.end = self.document.tokens.len();
         self
     }
 }
@@ -289,22 +403,20 @@ impl<'a> Value<'a> {
     /// Its tokens, if it is indexed.
     #[inline]
     pub fn tokens(&self) -> impl ExactSizeIterator<Item = Token<'a>> + use<'a> {
-        let indexed = self.entry.options.contains(FieldOptions::INDEXED);
-        let range = if indexed { self.entry.tokens.clone() } else { 0..0 };
-        let bytes = &self.document.bytes;
-        self.document.tokens[range].iter().map(|token| Token {
-            term: &bytes[token.term.clone()],
+        let (bytes, entries) = self.token_entries();
+        entries.iter().map(|token| Token {
+            term: &bytes[token.term_start as usize..][..token.term_len as usize],
             position: token.position,
             span: token.span.clone(),
         })
     }
 
-    /// Each token with the bytes from its term's start on, which lets short terms be loaded whole.
+    /// The same tokens, after the buffer that their terms are ranges of.
     #[inline]
-    pub(crate) fn tokens_in_place(&self) -> impl Iterator<Item = (Token<'a>, &'a [u8])> + use<'a> {
-        let bytes = &self.document.bytes;
-        let entries = &self.document.tokens[self.entry.tokens.clone()];
-        self.tokens().zip(entries.iter().map(|token| &bytes[token.term.start..]))
+    pub(crate) fn token_entries(&self) -> (&'a [u8], &'a [TokenEntry]) {
+        let indexed = self.entry.options.contains(FieldOptions::INDEXED);
+        let range = if indexed { self.entry.tokens.clone() } else { 0..0 };
+        (&self.document.bytes, &self.document.tokens[range])
     }
 }
 
@@ -339,6 +451,15 @@ impl<'a> Composite<'a> {
     /// Whether the composite takes only the [`listed`](Self::listed) fields, or all but those.
     pub(crate) fn takes_listed(&self) -> bool {
         self.entry.takes_listed
+    }
+
+    /// The framed shapes of the indexed values that it takes, each with the index of its value.
+    pub(crate) fn shapes(self) -> impl Iterator<Item = &'a (usize, Vec<u8>)> {
+        self.document.framed_shapes.iter().filter(move |(index, _)| {
+            let value = self.document.value(*index);
+            value.options().contains(FieldOptions::INDEXED)
+                && self.listed().any(|name| name == value.field()) == self.takes_listed()
+        })
     }
 
     pub(crate) fn listed(&self) -> impl Iterator<Item = &'a str> + use<'a> {

@@ -60,6 +60,27 @@ pub enum Error {
     /// A document, or the order of calls, breaks the rule that the text states.
     #[error("{0}")]
     Invalid(&'static str),
+    /// A vector, or an input's vector index, does not fit its field.
+    #[error("field {field:?}: {problem}")]
+    #[non_exhaustive]
+    Vectors {
+        /// The field's name.
+        field: String,
+        /// What does not fit.
+        problem: zap_vectors::Unfit,
+    },
+    /// The last check of a rewrite found that documents went astray. This is a fault of ours.
+    #[error(
+        "the output should have {expected} documents but has {found}, so it was not written; \
+         this is a bug in zap"
+    )]
+    #[non_exhaustive]
+    Miscounted {
+        /// Those live in the input, less those deleted, replaced or reported as lost.
+        expected: u64,
+        /// Those in the output.
+        found: u64,
+    },
     /// The progress callback asked to stop.
     #[error("cancelled")]
     Cancelled,
@@ -72,6 +93,11 @@ impl Error {
             Self::InFile { .. } => self,
             error => Self::InFile { path: path.as_ref().to_owned(), error: Box::new(error) },
         }
+    }
+
+    /// Fails with [`Miscounted`](Self::Miscounted) unless the two numbers of documents are equal.
+    pub fn check_count(expected: u64, found: u64) -> Result<()> {
+        if expected == found { Ok(()) } else { Err(Self::Miscounted { expected, found }) }
     }
 
     /// The error without the name of its file.
@@ -132,9 +158,10 @@ bitflags::bitflags! {
         const NESTED = 1;
         /// Thesauri, before version 16.
         const SYNONYMS = 1 << 1;
-        /// Vector indexes, which name document numbers in a form that this crate does not rewrite.
+        /// Vector indexes, which need version 16.
         const VECTORS = 1 << 2;
-        /// Sections of a type that this release does not know.
+        /// Sections of a type that this release or the output does not know, such as the shapes of
+        /// a `geoshape_v2` field before version 17.
         const UNKNOWN_SECTIONS = 1 << 3;
         /// Before version 15, locations beyond a hit's frequency; from 15, the last digits of a
         /// norm that stands for no token count; in a bolt segment, the locations of a term whose

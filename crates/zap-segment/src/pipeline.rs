@@ -1,13 +1,16 @@
 //! Work on all cores whose results are used in order.
 
 use std::num::NonZeroUsize;
-use std::sync::{Mutex, mpsc};
+use std::sync::{LazyLock, Mutex, mpsc};
 use std::thread;
 
 /// The number of threads to use when `wanted`, where 0 means one for each core.
 pub(crate) fn thread_count(wanted: usize) -> usize {
+    // Asking reads several files of the system, which would show in a small commit's time.
+    static CORES: LazyLock<usize> =
+        LazyLock::new(|| thread::available_parallelism().map_or(1, NonZeroUsize::get));
     match wanted {
-        0 => thread::available_parallelism().map_or(1, NonZeroUsize::get),
+        0 => *CORES,
         // More could only exhaust the system.
         _ => wanted.min(1024),
     }

@@ -1,6 +1,8 @@
 //! One thread's share of a build: it checks documents and turns them into runs.
 
 use std::collections::HashSet;
+use std::path::Path;
+use std::sync::Arc;
 
 use zap_codec::FieldId;
 use zap_footer::{FieldOptions, Format, Version};
@@ -8,6 +10,8 @@ use zap_footer::{FieldOptions, Format, Version};
 use super::inverter::Inverter;
 use super::run::Run;
 use super::seal::Sealer;
+use super::{slices, spill};
+use crate::optional::shapes::FIRST_VERSION;
 use crate::writer::{ID_FIELD, needs_version};
 use crate::{Document, Error, Loss, Result};
 
@@ -23,15 +27,17 @@ pub struct Batch {
     format: Format,
     /// The memory at which the documents so far become a run.
     pub(super) limit: usize,
+    /// Where runs and documents go that are far beyond the limit.
+    pub(super) directory: Arc<Path>,
     inverter: Inverter,
     sealer: Sealer,
     runs: Vec<Run>,
 }
 
 impl Batch {
-    pub(super) fn new(format: Format) -> Self {
+    pub(super) fn new(format: Format, directory: Arc<Path>) -> Self {
         let (inverter, sealer) = Default::default();
-        Self { format, limit: usize::MAX, inverter, sealer, runs: Vec::new() }
+        Self { format, limit: usize::MAX, directory, inverter, sealer, runs: Vec::new() }
     }
 
     /// Adds a document. One that is refused leaves the batch as it was.
@@ -39,16 +45,26 @@ impl Batch {
         let mut extent = Extent::default();
         check(document, self.format.version(), 0, &mut extent)?;
         if self.inverter.fields.len() + extent.names >= FieldId::MAX_COUNT {
-            let mut names: HashSet<_> =
-                self.inverter.fields.iter().map(|field| &field.name[..]).collect();
-            names.insert(ID_FIELD);
+            let mut names = HashSet::from([ID_FIELD]);
             collect_names(document, &mut names);
-            if names.len() > FieldId::MAX_COUNT {
-                return Err(Error::TooManyFields(names.len()));
+            names.retain(|name| !self.inverter.names.contains(name.as_bytes()));
+            let count = self.inverter.fields.len() + names.len();
+            if count > FieldId::MAX_COUNT {
+                return Err(Error::TooManyFields(count));
             }
         }
+        if let count @ 2.. = slices::count(document, self.limit) {
+            self.seal()?;
+            self.runs.push(slices::invert(document, count, self.format, &self.directory)?);
+            return Ok(());
+        }
         self.inverter.add(document, None)?;
-        if self.inverter.memory() >= self.limit { self.seal() } else { Ok(()) }
+        if self.inverter.memory() >= self.limit {
+            self.seal()?;
+            // An analyzer can make many times the limit out of one item.
+            spill::limit(&mut self.runs, self.limit / 2, &self.directory)?;
+        }
+        Ok(())
     }
 
     pub(super) fn seal(&mut self) -> Result<()> {
@@ -77,7 +93,8 @@ fn check(document: &Document, version: Version, depth: usize, extent: &mut Exten
     }
     if document.size() > MAX_TERM_LEN {
         let terms = document.values().flat_map(|value| value.tokens()).map(|token| token.term);
-        if terms.chain([document.id()]).any(|term| term.len() > MAX_TERM_LEN) {
+        let shapes = document.composites().flat_map(|it| it.shapes()).map(|shape| &shape.1[..]);
+        if terms.chain(shapes).chain([document.id()]).any(|term| term.len() > MAX_TERM_LEN) {
             return Err(Error::Invalid("a term or an id may have at most 16 MiB"));
         }
     }
@@ -99,12 +116,24 @@ fn check(document: &Document, version: Version, depth: usize, extent: &mut Exten
         );
         return Err(Error::WouldLose { loss: Loss::HIT_DETAILS, detail });
     }
+    if let Some((index, _)) = document.covered_shapes.first().filter(|_| version < FIRST_VERSION) {
+        let name = document.value(*index).field();
+        let detail = format!("the geo shapes of field {name:?} need version 17");
+        return Err(Error::WouldLose { loss: Loss::UNKNOWN_SECTIONS, detail });
+    }
     for (_, _, synonym) in document.synonyms() {
         if !version.has_sections() {
             return Err(needs_version(Loss::SYNONYMS, 16));
         } else if synonym.is_empty() {
             return Err(Error::Invalid("a synonym may not be empty"));
         }
+    }
+    for (field, _, spec, vector) in document.vectors() {
+        if !version.has_sections() {
+            return Err(needs_version(Loss::VECTORS, 16));
+        }
+        spec.check_vector(vector)
+            .map_err(|problem| Error::Vectors { field: field.into(), problem })?;
     }
     for child in document.nested() {
         if !version.has_nested_documents() {
@@ -120,7 +149,8 @@ fn check(document: &Document, version: Version, depth: usize, extent: &mut Exten
 fn names(document: &Document) -> impl Iterator<Item = &str> {
     let values = document.values().map(|value| value.field());
     let composites = document.composites().map(|composite| composite.name());
-    values.chain(composites).chain(document.synonyms().map(|entry| entry.0))
+    let vectors = document.vectors().map(|entry| entry.0);
+    values.chain(vectors).chain(composites).chain(document.synonyms().map(|entry| entry.0))
 }
 
 fn collect_names<'a>(document: &'a Document, all: &mut HashSet<&'a str>) {

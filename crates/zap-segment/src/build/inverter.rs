@@ -1,19 +1,24 @@
 //! Taking in documents: each token becomes one entry of a flat log.
 
+use std::ops::Range;
+
 use zap_codec::{ArrayPositions, Cursor, DocNum, FieldId, Section, varint};
 use zap_footer::FieldOptions;
 use zap_stored::{Edges, RecordEncoder, StoredValue};
 
-use super::interner::Interner;
+use super::interner::{Announced, Interner};
 use super::run::RunField;
+use super::slices::TermRange;
 use crate::writer::{ID_FIELD, ID_OPTIONS};
 use crate::{Document, Result, Value};
 
-/// One token. Its term is the interner's number at first, and the term's rank once sorted.
+/// How many terms are looked up together.
+const TERMS_AT_ONCE: usize = 256;
+
+/// One token. Its term is the interner's number, or the term's rank once they are sorted.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Occurrence {
     pub(super) term: u32,
-    pub(super) value: u32,
     pub(super) position: u32,
     pub(super) start: u32,
     pub(super) end: u32,
@@ -25,8 +30,12 @@ pub(super) struct Source {
     pub(super) doc: DocNum,
     pub(super) field: FieldId,
     pub(super) options: FieldOptions,
+    /// Its tokens, among the occurrences.
+    pub(super) tokens: Range<u32>,
     /// The tokens that its field has in the whole document.
     pub(super) field_length: u32,
+    /// Whether it is a geo shape's bytes, which are a term only in a composite field.
+    pub(super) is_shape: bool,
     /// Where its encoded array positions start, if it has any.
     array_positions: Option<usize>,
 }
@@ -54,7 +63,9 @@ pub(super) struct Membership {
 /// The documents of the next run. Field ids are in order of first sight until it is sealed.
 #[derive(Debug, Default)]
 pub(super) struct Inverter {
-    names: Interner,
+    /// The only terms that are taken, if not all are.
+    pub(super) range: Option<TermRange>,
+    pub(super) names: Interner,
     pub(super) fields: Vec<RunField>,
     pub(super) terms: Interner,
     pub(super) occurrences: Vec<Occurrence>,
@@ -64,8 +75,13 @@ pub(super) struct Inverter {
     /// The stored records, back to back.
     pub(super) records: Vec<u8>,
     pub(super) edges: Edges,
+    /// The terms of the latest occurrences, which have no numbers yet.
+    announced: Vec<Announced>,
     doc_count: u32,
+    /// The index of the field that was last asked for.
+    last_field: usize,
     synonym_bytes: usize,
+    shape_bytes: usize,
     /// For the current document, the tokens in each field.
     lengths: Vec<u32>,
     encoder: RecordEncoder,
@@ -79,9 +95,11 @@ impl Inverter {
 
     /// About how much memory the documents take at the peak, which is while they are sealed.
     pub(super) fn memory(&self) -> usize {
-        let occurrences = 4 * size_of::<Occurrence>() * self.occurrences.len();
-        let values = 2 * size_of::<Source>() * self.values.len() + self.array_positions.len();
-        occurrences + values + 2 * self.records.len() + self.terms.memory() + self.synonym_bytes
+        let occurrences = 5 * size_of::<Occurrence>() * self.occurrences.len();
+        let values = 3 * size_of::<Source>() * self.values.len() + self.array_positions.len();
+        let drafts = self.synonym_bytes + self.shape_bytes;
+        let fields = 2 * (size_of::<RunField>() * self.fields.len() + self.names.memory());
+        occurrences + values + fields + 2 * self.records.len() + self.terms.memory() + drafts
     }
 
     /// Forgets all documents, and keeps the buffers.
@@ -90,11 +108,13 @@ impl Inverter {
         self.fields.clear();
         self.terms.clear();
         self.occurrences.clear();
+        self.announced.clear();
         self.values.clear();
         self.array_positions.clear();
         self.memberships.clear();
         self.records.clear();
         self.lengths.clear();
+        self.shape_bytes = 0;
         (self.edges, self.doc_count, self.synonym_bytes) = Default::default();
     }
 
@@ -113,19 +133,33 @@ impl Inverter {
             self.add_value(doc, value);
         }
         self.add_composites(document, first_value);
+        self.add_shapes(doc, document, first_value);
         self.settle_lengths(first_value, first_membership);
-        self.store(document, first_value)?;
+        if self.range.as_ref().is_none_or(TermRange::is_first) {
+            self.store(document, first_value)?;
+        }
 
         for (thesaurus, term, synonym) in document.synonyms() {
             let field = self.field(thesaurus, FieldOptions::INDEXED);
-            self.fields[field.index()].synonyms.push((term.to_vec(), synonym.to_vec(), doc));
+            let drafts = &mut self.fields[field.index()].drafts;
+            drafts.synonyms.push((term.to_vec(), synonym.to_vec(), doc));
             self.synonym_bytes += 64 + term.len() + synonym.len();
+        }
+        for (name, options, spec, vector) in document.vectors() {
+            let field = self.field(name, options);
+            self.fields[field.index()].drafts.vectors.push((doc, spec, vector.into()));
         }
         document.nested().iter().try_for_each(|child| self.add(child, Some(doc)))
     }
 
     fn field(&mut self, name: &str, options: FieldOptions) -> FieldId {
-        let index = self.names.intern(name.as_bytes(), name.len()) as usize;
+        // Most records have their fields in the same order, which is then the order of first sight.
+        let next = if self.last_field + 1 < self.fields.len() { self.last_field + 1 } else { 1 };
+        let index = match self.fields.get(next) {
+            Some(field) if field.name == name => next,
+            _ => self.names.intern(name.as_bytes()) as usize,
+        };
+        self.last_field = index;
         if index == self.fields.len() {
             self.fields.push(RunField { name: name.to_owned(), ..RunField::default() });
             self.lengths.push(0);
@@ -138,19 +172,20 @@ impl Inverter {
         if self.fields.is_empty() {
             self.field(ID_FIELD, ID_OPTIONS);
         }
-        let (term, value) = (self.terms.intern(id, id.len()), self.values.len() as u32);
-        self.occurrences.push(Occurrence { term, value, ..Occurrence::default() });
+        let tokens = self.log(id, id.len(), Occurrence::default());
         self.values.push(Source {
             doc,
+            tokens,
             field: FieldId::ID,
             options: ID_OPTIONS,
             field_length: 1,
+            is_shape: false,
             array_positions: None,
         });
     }
 
     fn add_value(&mut self, doc: DocNum, value: Value<'_>) {
-        let (options, index) = (value.options(), self.values.len() as u32);
+        let options = value.options();
         let field = self.field(value.field(), options);
         let positions = value.array_positions();
         let array_positions = (!positions.is_empty()).then_some(self.array_positions.len());
@@ -160,16 +195,58 @@ impl Inverter {
                 .iter()
                 .for_each(|&position| varint::push(&mut self.array_positions, position));
         }
-        self.values.push(Source { doc, field, options, field_length: 0, array_positions });
-
+        let tokens = self.log_value(value);
         self.lengths[field.index()] += value.tokens().len() as u32;
-        self.occurrences.extend(value.tokens_in_place().map(|(token, bytes)| Occurrence {
-            term: self.terms.intern(bytes, token.term.len()),
-            value: index,
-            position: token.position,
-            start: token.span.start,
-            end: token.span.end,
-        }));
+        self.values.push(Source {
+            doc,
+            tokens,
+            field,
+            options,
+            field_length: 0,
+            is_shape: false,
+            array_positions,
+        });
+    }
+
+    /// Logs the tokens of `value`, and returns their place.
+    fn log_value(&mut self, value: Value<'_>) -> Range<u32> {
+        let (first, (bytes, tokens)) = (self.occurrences.len(), value.token_entries());
+        for token in tokens {
+            let Range { start, end } = token.span;
+            let occurrence = Occurrence { term: 0, position: token.position, start, end };
+            self.log(&bytes[token.term_start as usize..], token.term_len as usize, occurrence);
+        }
+        first as u32..self.occurrences.len() as u32
+    }
+
+    /// Logs a token whose term is the first `len` of `bytes`, if that is in the range.
+    #[inline(always)]
+    fn log(&mut self, bytes: &[u8], len: usize, mut token: Occurrence) -> Range<u32> {
+        let index = self.occurrences.len();
+        if self.range.as_ref().is_none_or(|range| range.contains(&bytes[..len])) {
+            match self.terms.announce(bytes, len, index) {
+                Some(announced) => self.announced.push(announced),
+                None => token.term = self.terms.intern(&bytes[..len]),
+            }
+            self.occurrences.push(token);
+            if self.announced.len() == TERMS_AT_ONCE {
+                self.number_announced();
+            }
+        }
+        index as u32..self.occurrences.len() as u32
+    }
+
+    #[inline(never)]
+    fn number_announced(&mut self) {
+        self.terms.intern_all(&self.announced, |index, term| self.occurrences[index].term = term);
+        self.announced.clear();
+    }
+
+    /// Numbers the terms in their order. No document can be added afterwards, until it is cleared.
+    pub(super) fn sort_terms(&mut self) {
+        self.number_announced();
+        let ranks = self.terms.sort();
+        self.occurrences.iter_mut().for_each(|token| token.term = ranks[token.term as usize]);
     }
 
     /// A composite's tokens are not logged again; sealing picks them out of its members'.
@@ -186,6 +263,38 @@ impl Inverter {
                     *total = total.saturating_add(length as u32);
                     self.memberships.push(Membership { composite, value: index, field_length: 0 });
                 }
+            }
+        }
+    }
+
+    fn add_shapes(&mut self, doc: DocNum, document: &Document, first_value: usize) {
+        for (index, shape) in &document.covered_shapes {
+            let field = &mut self.fields[self.values[first_value + index].field.index()];
+            field.drafts.shapes.push((doc, shape.clone()));
+            self.shape_bytes += shape.size();
+        }
+        for (index, shape) in &document.framed_shapes {
+            let field = &mut self.fields[self.values[first_value + index].field.index()];
+            field.framed_shapes.push((doc, shape.clone()));
+            self.shape_bytes += shape.len();
+        }
+        // A composite has no doc values, so Bleve makes each shape one more of its terms.
+        for definition in document.composites() {
+            for (index, shape) in definition.shapes() {
+                let composite = self.field(definition.name(), definition.options());
+                let whole =
+                    Occurrence { position: 1, end: shape.len() as u32, ..Default::default() };
+                let (tokens, value) =
+                    (self.log(shape, shape.len(), whole), self.values.len() as u32);
+                self.values.push(Source {
+                    tokens,
+                    options: FieldOptions::TERM_VECTORS | FieldOptions::SKIP_FREQ_NORM,
+                    is_shape: true,
+                    array_positions: None,
+                    ..self.values[first_value + index]
+                });
+                self.memberships.push(Membership { composite, value, field_length: 0 });
+                self.lengths[composite.index()] += 1;
             }
         }
     }

@@ -5,6 +5,8 @@ mod interner;
 mod inverter;
 mod run;
 mod seal;
+mod slices;
+mod sorter;
 mod spill;
 
 use std::io::Write;
@@ -17,6 +19,7 @@ use zap_footer::Format;
 
 pub use self::batch::Batch;
 use self::spill::Runs;
+use crate::aside::Allowance;
 use crate::merge::input::Input;
 use crate::merge::{self, Settings};
 use crate::{Document, Error, Progress, Renumbering, Result, pipeline};
@@ -24,7 +27,7 @@ use crate::{Document, Error, Progress, Renumbering, Result, pipeline};
 /// Builds one segment from analysed documents, in bounded memory.
 ///
 /// Of two documents with one id the later stays. The same documents give the same bytes,
-/// whatever the thread count and the memory budget.
+/// whatever the thread count and the memory budget. Vectors stay in memory outside that budget.
 #[derive(Debug)]
 pub struct SegmentBuilder {
     format: Format,
@@ -42,7 +45,8 @@ impl SegmentBuilder {
     pub fn new(format: impl Into<Format>) -> Self {
         let format = format.into();
         let (settings, budget) = (Settings::default(), Self::DEFAULT_MEMORY);
-        Self { format, settings, budget, open: Batch::new(format), runs: Runs::default() }
+        let runs = Runs::default();
+        Self { format, settings, budget, open: Batch::new(format, runs.directory.clone()), runs }
     }
 
     /// Sets the number of worker threads. The default, 0, is one for each core.
@@ -52,19 +56,27 @@ impl SegmentBuilder {
         self
     }
 
-    /// Sets about how many bytes the builder may hold, by default 512 MiB. The rest goes to a
-    /// temporary file.
+    /// Sets about how many bytes the builder may hold, by default 512 MiB. The rest goes to
+    /// temporary files.
     #[must_use]
     pub fn memory(mut self, bytes: usize) -> Self {
         self.budget = bytes;
         self
     }
 
-    /// Chooses the directory of that temporary file, which has no name and cannot be left behind.
+    /// Chooses the directory of temporary files, which have no names and cannot be left behind.
     /// The default is the system's, which on some machines is itself memory.
     #[must_use]
     pub fn temp_dir(mut self, directory: impl Into<PathBuf>) -> Self {
-        self.runs.directory = directory.into();
+        self.runs.directory = directory.into().into();
+        self.open.directory = self.runs.directory.clone();
+        self
+    }
+
+    /// Whether to store dates without their layouts, which Bleve misreads before 2.3.10.
+    #[must_use]
+    pub fn plain_dates(mut self, plain: bool) -> Self {
+        self.settings.plain_dates = plain;
         self
     }
 
@@ -99,8 +111,9 @@ impl SegmentBuilder {
         self.close_open_batch()?;
         let threads = pipeline::thread_count(self.settings.threads);
         let (format, limit, fill) = (self.format, self.batch_limit(threads), &fill);
+        let directory = self.runs.directory.clone();
         let new_worker = || {
-            let mut batch = Batch::new(format);
+            let mut batch = Batch::new(format, directory.clone());
             batch.limit = limit;
             move |item| {
                 let filled = fill(item, &mut batch);
@@ -119,6 +132,7 @@ impl SegmentBuilder {
     /// Writes the segment to `out`, and returns its number of documents, nested ones included.
     pub fn write_to(mut self, out: impl Write) -> Result<u32> {
         self.close_open_batch()?;
+        self.settings.allowance = Allowance::new(self.budget, self.runs.directory.clone());
         let inputs = self.runs.iter().map(|run| (run as &dyn Input, RoaringBitmap::new()));
         merge::write(inputs.collect(), self.format, &self.settings, out)
             .map(|numbers| Renumbering::doc_count(&numbers))
@@ -130,7 +144,8 @@ impl SegmentBuilder {
     }
 
     fn close_open_batch(&mut self) -> Result<()> {
-        let mut open = std::mem::replace(&mut self.open, Batch::new(self.format));
+        let empty = Batch::new(self.format, self.runs.directory.clone());
+        let mut open = std::mem::replace(&mut self.open, empty);
         open.seal()?;
         self.runs.extend(open.take_runs(), self.budget / 2)
     }

@@ -2,9 +2,11 @@
 
 use std::fs::File;
 use std::io::{self, Seek, Write};
-use std::path::PathBuf;
+use std::path::Path;
+use std::sync::Arc;
 
 use super::run::Run;
+use crate::merge::input::Input;
 use crate::writer::FieldList;
 use crate::{Error, Result, fs};
 
@@ -13,7 +15,7 @@ const MIN_SPILL: usize = 1 << 20;
 
 #[derive(Debug)]
 pub(super) struct Runs {
-    pub(super) directory: PathBuf,
+    pub(super) directory: Arc<Path>,
     file: Option<File>,
     runs: Vec<Run>,
     /// How many runs are in the file, and the bytes of the others.
@@ -25,7 +27,7 @@ pub(super) struct Runs {
 
 impl Default for Runs {
     fn default() -> Self {
-        let (directory, fields) = (std::env::temp_dir(), FieldList::default());
+        let (directory, fields) = (std::env::temp_dir().into(), FieldList::default());
         Self { directory, file: None, runs: Vec::new(), spilled: 0, held: 0, fields }
     }
 }
@@ -37,10 +39,10 @@ impl Runs {
 
     pub(super) fn extend(&mut self, runs: Vec<Run>, budget: usize) -> Result<()> {
         let first = self.runs.len();
-        self.held += runs.iter().map(|run| run.bytes.len()).sum::<usize>();
+        self.held += held(&runs);
         self.runs.extend(runs);
-        for field in self.runs[first..].iter().flat_map(|run| &run.fields) {
-            self.fields.add(field.name.as_bytes(), None)?;
+        for field in self.runs[first..].iter().flat_map(Run::fields) {
+            self.fields.add(field.name, None)?;
         }
         if self.held > budget.max(MIN_SPILL) {
             self.spill().map_err(|error| Error::from(error).in_file(&self.directory))?;
@@ -53,14 +55,33 @@ impl Runs {
             Some(file) => file,
             none => none.insert(tempfile::tempfile_in(&self.directory)?),
         };
-        let runs = &mut self.runs[self.spilled..];
-        let start = file.stream_position()?;
-        runs.iter().try_for_each(|run| file.write_all(&run.bytes))?;
-        let mut mapped = fs::map_range(file, start..start + self.held as u64)?;
-        for run in runs {
-            run.bytes = mapped.split_to(run.bytes.len());
-        }
+        move_to(file, &mut self.runs[self.spilled..])?;
         (self.spilled, self.held) = (self.runs.len(), 0);
         Ok(())
     }
+}
+
+/// Moves the runs of an unfinished batch to a file of their own, if they hold more than `budget`.
+pub(super) fn limit(runs: &mut [Run], budget: usize, directory: &Path) -> Result<()> {
+    if held(runs) > budget.max(MIN_SPILL) {
+        let moved = tempfile::tempfile_in(directory).and_then(|mut file| move_to(&mut file, runs));
+        moved.map_err(|error| Error::from(error).in_file(directory))?;
+    }
+    Ok(())
+}
+
+fn held(runs: &[Run]) -> usize {
+    runs.iter().filter(|run| !run.is_in_file).map(|run| run.bytes.len()).sum()
+}
+
+fn move_to(file: &mut File, runs: &mut [Run]) -> io::Result<()> {
+    let runs = Vec::from_iter(runs.iter_mut().filter(|run| !run.is_in_file));
+    let start = file.stream_position()?;
+    runs.iter().try_for_each(|run| file.write_all(&run.bytes))?;
+    let end = file.stream_position()?;
+    let mut mapped = fs::map_range(file, start..end)?;
+    for run in runs {
+        (run.bytes, run.is_in_file) = (mapped.split_to(run.bytes.len()), true);
+    }
+    Ok(())
 }

@@ -27,6 +27,14 @@ pub fn map(path: impl AsRef<Path>) -> io::Result<Bytes> {
     map_range(&file, 0..file.metadata()?.len())
 }
 
+impl super::PendingFile {
+    /// Maps what has been written, to check it before it is published. Nothing more may be written.
+    pub fn contents(&mut self) -> io::Result<Bytes> {
+        let file = self.as_file();
+        map_range(file, 0..file.metadata()?.len())
+    }
+}
+
 #[expect(unsafe_code, reason = "there is no safe way to map a file")]
 pub(crate) fn map_range(file: &File, range: Range<u64>) -> io::Result<Bytes> {
     if range.is_empty() {
@@ -40,18 +48,18 @@ pub(crate) fn map_range(file: &File, range: Range<u64>) -> io::Result<Bytes> {
     Ok(Bytes::from_owner(map))
 }
 
-/// Asks the processor to load the byte at `offset` of `file` into its cache, and does not wait.
+/// Asks the processor to load the item at `index` of `items` into its cache, and does not wait.
 ///
 /// It makes the benchmark's lookups a sixth faster. A plain read of that byte gains half as much.
 #[cfg(target_arch = "x86_64")]
 #[expect(unsafe_code, reason = "the stable library has no safe way to prefetch")]
 #[inline(always)]
-pub(crate) fn prefetch(file: &[u8], offset: u64) {
+pub(crate) fn prefetch<T>(items: &[T], index: u64) {
     use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
     // SAFETY: Every x86-64 has SSE. The instruction reads nothing and cannot fault, whatever the
     // address, and the pointer arithmetic is the wrapping kind.
-    unsafe { _mm_prefetch::<_MM_HINT_T0>(file.as_ptr().wrapping_add(offset as usize).cast()) }
+    unsafe { _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().wrapping_add(index as usize).cast()) }
 }
 
 #[cfg(not(target_arch = "x86_64"))]
-pub(crate) fn prefetch(_file: &[u8], _offset: u64) {}
+pub(crate) fn prefetch<T>(_items: &[T], _index: u64) {}

@@ -5,6 +5,8 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use super::place::{follow_link, parent};
+
 /// The temporary names in use, or `None` once they have been discarded.
 static PENDING: Mutex<Option<Vec<PathBuf>>> = Mutex::new(Some(Vec::new()));
 
@@ -14,6 +16,15 @@ fn pending() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
 
 fn discarded() -> io::Error {
     io::Error::other("pending outputs have been discarded")
+}
+
+const UNSYNCED: &str = "the new output is complete and in place, and any old one is gone, but a \
+                        crash may undo that, as its directory could not be synced";
+const NEITHER: &str = "the old output is removed, and the new one could not take its place";
+
+/// Adds to `error` what became of the output. Other errors leave the old output as it was.
+fn in_state(state: &str, error: &io::Error) -> io::Error {
+    io::Error::new(error.kind(), format!("{state}: {error}"))
 }
 
 /// Removes every output of this process that is not yet published, and refuses new ones.
@@ -34,21 +45,34 @@ pub struct PendingFile {
 }
 
 impl PendingFile {
-    /// Starts a file under a hidden name beside `target`.
+    /// Starts a file under a hidden name beside `target`, or beside what it names if it is a link.
     pub fn create(target: impl AsRef<Path>) -> io::Result<Self> {
         let (file, name) = Temporary::create(target.as_ref(), |path| File::create_new(path))?;
         Ok(Self { file, name })
     }
 
-    pub(crate) fn as_file(&mut self) -> &mut File {
+    /// The open file, such as to set its owner and mode before it is published.
+    pub fn as_file(&mut self) -> &mut File {
         &mut self.file
     }
 
     /// Syncs the file, renames it to its target, and syncs the directory.
+    ///
+    /// If only that last step fails, the error says that the new file is in place.
     pub fn publish(self) -> io::Result<()> {
         self.file.sync_all()?;
         drop(self.file);
         self.name.publish(|from, to| fs::rename(from, to))
+    }
+
+    /// Renames the file to its target without syncing anything, and returns it. That is for a file
+    /// which nothing refers to yet, so that the caller can sync several things at once.
+    pub fn rename_unsynced(self) -> io::Result<File> {
+        let pending = pending();
+        pending.as_ref().ok_or_else(discarded)?;
+        let renamed = fs::rename(&self.name.path, &self.name.target);
+        drop(pending);
+        renamed.map(|()| self.file)
     }
 
     /// Publishes this file with a `companion` in the same directory that it is useless without.
@@ -64,13 +88,19 @@ impl PendingFile {
             if target.is_dir() {
                 return Err(io::ErrorKind::IsADirectory.into());
             }
-            if fs::symlink_metadata(to).is_ok() {
+            let had_old = fs::symlink_metadata(to).is_ok();
+            if had_old {
                 fs::remove_file(to)?;
-                sync_directory(parent(to))?;
             }
-            fs::rename(path, target)?;
-            let renamed = sync_directory(parent(to)).and_then(|()| fs::rename(from, to));
-            renamed.inspect_err(|_| remove(target))
+            let rename_both = || {
+                if had_old {
+                    sync_directory(parent(to))?;
+                }
+                fs::rename(path, target)?;
+                let renamed = sync_directory(parent(target)).and_then(|()| fs::rename(from, to));
+                renamed.inspect_err(|_| remove(target))
+            };
+            rename_both().map_err(|error| if had_old { in_state(NEITHER, &error) } else { error })
         })
     }
 }
@@ -92,7 +122,8 @@ pub struct PendingDir {
 }
 
 impl PendingDir {
-    /// Starts an empty directory under a hidden name beside `target`.
+    /// Starts an empty directory under a hidden name beside `target`, or beside what it names if
+    /// it is a link.
     pub fn create(target: impl AsRef<Path>) -> io::Result<Self> {
         let ((), name) = Temporary::create(target.as_ref(), |path| fs::create_dir(path))?;
         Ok(Self { name })
@@ -111,6 +142,16 @@ impl PendingDir {
             Err(_) => fs::rename(from, to),
         })
     }
+
+    /// Publishes only the file or directory `name` in this one, and removes the rest. This lets a
+    /// finished output be judged before it replaces anything.
+    pub fn publish_entry(self, name: impl AsRef<Path>) -> io::Result<()> {
+        let entry = self.path().join(name);
+        self.name.publish(|_, to| match fs::symlink_metadata(to) {
+            Ok(_) if entry.is_dir() => exchange(&entry, to),
+            _ => fs::rename(&entry, to),
+        })
+    }
 }
 
 #[derive(Debug)]
@@ -121,22 +162,26 @@ struct Temporary {
 
 impl Temporary {
     fn create<T>(target: &Path, make: impl Fn(&Path) -> io::Result<T>) -> io::Result<(T, Self)> {
+        let target = follow_link(target)?;
         // Held throughout, so that nothing is created just after all was discarded.
         let mut pending = pending();
         let names = pending.as_mut().ok_or_else(discarded)?;
         let mut builder = tempfile::Builder::new();
         builder.prefix(".zap-").suffix(".tmp").disable_cleanup(true);
-        let (made, path) = builder.make_in(parent(target), make)?.into_parts();
+        let (made, path) = builder.make_in(parent(&target), make)?.into_parts();
         names.push(path.to_path_buf());
-        Ok((made, Self { path: path.to_path_buf(), target: target.to_owned() }))
+        Ok((made, Self { path: path.to_path_buf(), target }))
     }
 
     fn publish(self, rename: impl Fn(&Path, &Path) -> io::Result<()>) -> io::Result<()> {
         let pending = pending();
-        let renamed =
-            pending.as_ref().ok_or_else(discarded).and_then(|_| rename(&self.path, &self.target));
+        let names = pending.as_ref().ok_or_else(discarded)?;
+        rename(&self.path, &self.target)?;
+        // A part of a pending directory is no output yet.
+        let is_part = names.iter().any(|name| self.target.starts_with(name));
         drop(pending);
-        renamed.and_then(|()| sync_directory(parent(&self.target)))
+        sync_directory(parent(&self.target))
+            .map_err(|error| if is_part { error } else { in_state(UNSYNCED, &error) })
     }
 }
 
@@ -148,10 +193,6 @@ impl Drop for Temporary {
             names.retain(|name| *name != self.path);
         }
     }
-}
-
-fn parent(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 /// There is nobody to tell of a failure: the name is gone already, or cannot be removed.
@@ -173,7 +214,8 @@ fn exchange(from: &Path, to: &Path) -> io::Result<()> {
             return Ok(());
         }
     }
-    let aside = from.with_extension("old");
+    let mut aside = from.as_os_str().to_owned();
+    aside.push(".old");
     fs::rename(to, &aside)?;
     match fs::rename(from, to) {
         Ok(()) => fs::rename(aside, from),

@@ -7,34 +7,40 @@ use std::ops::Range;
 use roaring::RoaringBitmap;
 use zap_codec::{DocValuesLayout, FieldId};
 use zap_docvalues::{ChunkEncoder, EncodedChunks};
-use zap_footer::Format;
+use zap_footer::{Format, SectionType};
 use zap_postings::PostingsEncoder;
 use zap_stored::RecordEncoder;
 
-use super::input::{Input, SynonymEntry};
+use super::input::Input;
 use super::plan::Plan;
 use super::stored::Records;
 use super::terms::{EncodedTerms, TermBatch};
 use super::union::Union;
-use super::{Progress, Renumbering, Settings};
-use crate::{Error, Loss, Result, SegmentWriter, Synonym, pipeline};
+use super::{Progress, Renumbering, Settings, census};
+use crate::aside::Aside;
+use crate::optional::{self, Content, Part};
+use crate::{Error, Loss, Result, SegmentWriter, pipeline};
 
 /// A task covers as many documents as take about this much of the inputs, all sections counted.
 const STORED_TASK_BYTES: u64 = 2 << 20;
 const DOC_VALUES_TASK_BYTES: u64 = 16 << 20;
+/// A task that makes doc values from postings walks a whole dictionary, so there are fewer.
+const UNINVERTING_TASK_BYTES: u64 = 128 << 20;
+/// A column that is made from no more than this is one task, however many documents it spans.
+const SMALL_COLUMN_BYTES: u64 = 128 << 10;
 
 enum Task {
     Stored { input: usize, docs: Range<u32> },
     Terms(TermBatch),
     DocValues { field: FieldId, layout: DocValuesLayout, new_docs: Range<u32> },
-    Thesaurus(FieldId),
+    Optional(FieldId, SectionType),
 }
 
 enum Output {
     Stored(Records),
     Terms(EncodedTerms),
-    DocValues(FieldId, EncodedChunks),
-    Thesaurus(FieldId, Vec<SynonymEntry>),
+    DocValues(FieldId, EncodedChunks, Aside),
+    Optional(FieldId, SectionType, Option<Box<dyn Content>>),
 }
 
 /// Merges `inputs`, each with its deleted documents, into one segment.
@@ -45,6 +51,7 @@ pub(crate) fn write(
     out: impl Write,
 ) -> Result<Renumbering> {
     let total = inputs.iter().map(|(source, _)| source.size()).sum();
+    let live = census::live_count(&inputs)?;
     let (plan, mut writer) = Plan::new(inputs, format, settings, out)?;
     let report = |done: u64| match &settings.observer {
         Some(observer) if observer(Progress { done: done.min(total), total }).is_break() => {
@@ -67,6 +74,12 @@ pub(crate) fn write(
         report(done)
     })?;
     report(total)?;
+    let (written, nested) = writer.doc_counts();
+    Error::check_count(
+        live.saturating_sub(plan.renumbering.superseded),
+        (written - nested).into(),
+    )?;
+    Error::check_count(plan.renumbering.doc_count().into(), written.into())?;
     writer.finish()?;
     Ok(plan.renumbering)
 }
@@ -82,15 +95,20 @@ fn tasks<'a>(plan: &'a Plan<'_>, total: u64) -> impl Iterator<Item = Result<Task
         move |(field, planned)| {
             let doc_values = planned.doc_values.into_iter().flat_map(move |layout| {
                 let span = u64::from(layout.docs_per_chunk());
-                let step = docs_in(DOC_VALUES_TASK_BYTES, doc_count, total).next_multiple_of(span);
+                let bytes = match planned.has_gaps {
+                    _ if planned.column_size <= SMALL_COLUMN_BYTES => total,
+                    true => UNINVERTING_TASK_BYTES,
+                    false => DOC_VALUES_TASK_BYTES.min(plan.allowance.bytes() as u64),
+                };
+                let step = docs_in(bytes, doc_count, total).next_multiple_of(span);
                 ranges(doc_count, step).map(move |new_docs| Task::DocValues {
                     field,
                     layout,
                     new_docs,
                 })
             });
-            let thesaurus = planned.has_synonyms.then_some(Task::Thesaurus(field));
-            term_tasks(plan, field).chain(doc_values.chain(thesaurus).map(Ok))
+            let optional = planned.sections.iter().map(move |&it| Task::Optional(field, it));
+            term_tasks(plan, field).chain(doc_values.chain(optional).map(Ok))
         },
     );
     stored.chain(fields)
@@ -113,7 +131,8 @@ fn term_tasks<'a>(
 
 /// How many of `doc_count` documents that take `size` bytes in all fit in `bytes`: at least one.
 fn docs_in(bytes: u64, doc_count: u32, size: u64) -> u64 {
-    (bytes * u64::from(doc_count) / size.max(1)).clamp(1, u32::MAX.into())
+    (u128::from(bytes) * u128::from(doc_count) / u128::from(size.max(1))).clamp(1, u32::MAX.into())
+        as u64
 }
 
 fn ranges(doc_count: u32, step: u64) -> impl Iterator<Item = Range<u32>> {
@@ -136,7 +155,7 @@ fn run(
             .map_err(|error| plan.inputs[input].source.blame(error)),
         Task::Terms(batch) => batch.encode(plan, postings).map(Output::Terms),
         Task::DocValues { field, layout, new_docs } => {
-            let mut encoder = ChunkEncoder::new(layout);
+            let (mut encoder, mut aside) = (ChunkEncoder::new(layout), plan.allowance.aside());
             for (input, source, old_field) in plan.sources(field) {
                 let (map, docs) = (&maps[input], maps[input].old_range(&new_docs));
                 if !docs.is_empty() {
@@ -144,21 +163,23 @@ fn run(
                         source.doc_values(old_field, docs, &|doc| map.get(doc), &mut encoder);
                     added.map_err(|error| source.blame(error))?;
                 }
+                if encoder.memory() > plan.allowance.bytes() {
+                    encoder.set_aside(&mut aside)?;
+                }
             }
-            Ok(Output::DocValues(field, encoder.finish()?))
+            Ok(Output::DocValues(field, encoder.finish()?, aside))
         }
-        Task::Thesaurus(field) => {
-            let mut all = Vec::new();
-            for (input, source, old_field) in plan.sources(field) {
-                let entries =
-                    source.synonyms(old_field).map_err(|error| source.blame(error.into()))?;
-                all.extend(
-                    entries
-                        .into_iter()
-                        .filter_map(|(term, word, doc)| Some((term, word, maps[input].get(doc)?))),
-                );
-            }
-            Ok(Output::Thesaurus(field, all))
+        Task::Optional(field, section_type) => {
+            let parts = plan.sources(field).map(|(input, source, old_field)| Part {
+                input: source,
+                field: old_field,
+                source: source.optional(old_field),
+                new_doc: Box::new(move |doc| maps[input].get(doc)),
+                version: plan.version,
+                threads: plan.threads,
+            });
+            let content = optional::kind(section_type).merge(&parts.collect::<Vec<_>>())?;
+            Ok(Output::Optional(field, section_type, content))
         }
     }
 }
@@ -167,13 +188,13 @@ fn run(
 fn write_output<W: Write>(output: Output, writer: &mut SegmentWriter<W>) -> Result<u64> {
     match output {
         Output::Stored(records) => records.write(writer).map(|()| records.size()),
-        Output::Terms(terms) => terms.write(writer).map(|()| terms.input_size()),
-        Output::DocValues(field, chunks) => writer.add_chunks(field, &chunks).map(|()| 0),
-        Output::Thesaurus(field, entries) => {
-            let entries = entries
-                .iter()
-                .map(|(term, word, doc)| (&term[..], Synonym { term: word, doc: *doc }));
-            writer.add_thesaurus(field, entries).map(|()| 0)
+        Output::Terms(terms) => terms.write(writer),
+        Output::DocValues(field, chunks, aside) => {
+            writer.add_chunks(field, &chunks, aside.into_reader()?).map(|()| 0)
         }
+        Output::Optional(field, section_type, Some(content)) => {
+            writer.add_section(field, section_type, &*content).map(|()| 0)
+        }
+        Output::Optional(_, _, None) => Ok(0),
     }
 }

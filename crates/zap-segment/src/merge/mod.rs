@@ -1,5 +1,6 @@
 //! Merging segments, which is also how they are converted and how a build ends.
 
+mod census;
 mod engine;
 pub(crate) mod input;
 mod plan;
@@ -7,9 +8,10 @@ mod renumbering;
 mod segment_input;
 mod stored;
 mod terms;
+pub(crate) mod uninvert;
 mod union;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::io::Write;
 use std::ops::ControlFlow;
@@ -21,7 +23,9 @@ use zap_footer::{FieldOptions, Format, SectionType, Version};
 
 pub(crate) use self::engine::write;
 use self::input::Input;
+pub(crate) use self::renumbering::DocMap;
 pub use self::renumbering::Renumbering;
+use crate::aside::Allowance;
 use crate::fs::{PendingFile, SyncBehind};
 use crate::{Error, Loss, Result, Segment, pipeline};
 
@@ -43,8 +47,11 @@ pub(crate) struct Settings {
     pub(crate) threads: usize,
     pub(crate) allowed: Loss,
     pub(crate) keep_duplicates: bool,
+    pub(crate) plain_dates: bool,
     pub(crate) extra_options: BTreeMap<Vec<u8>, FieldOptions>,
     pub(crate) observer: Option<Observer>,
+    /// For the buffers of all threads together.
+    pub(crate) allowance: Allowance,
 }
 
 impl fmt::Debug for Settings {
@@ -56,10 +63,12 @@ impl fmt::Debug for Settings {
 /// Joins segments of any versions into one, in order and without deleted documents.
 ///
 /// With one input it converts between versions. It streams: memory holds a few blocks, one
-/// field's dictionary, and a few bytes a document. The output does not depend on the thread count.
+/// field's dictionary, and a few bytes a document; only vector indexes are made whole in memory.
+/// The output does not depend on the thread count.
+/// A field that has doc values in only some inputs gets the rest from the postings.
 ///
 /// ```
-/// use zap::{DocNum, Document, Merge, RoaringBitmap, Segment, SegmentBuilder, Version};
+/// use zap_segment::{DocNum, Document, Merge, RoaringBitmap, Segment, SegmentBuilder, Version};
 ///
 /// let mut builder = SegmentBuilder::new(Version::V17);
 /// builder.add(&Document::new("a"))?;
@@ -73,7 +82,7 @@ impl fmt::Debug for Settings {
 /// let renumbering = Merge::new().add(&segment, &deleted).format(Version::V15).write_to(&mut merged)?;
 /// assert_eq!(renumbering.get(0, DocNum(1)), Some(DocNum(0)));
 /// assert_eq!(Segment::from_bytes(merged)?.doc_count(), 1);
-/// # Ok::<(), zap::Error>(())
+/// # Ok::<(), zap_segment::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
@@ -107,16 +116,39 @@ impl Merge {
         self
     }
 
+    /// Keeps long postings lists and large dictionaries in nameless files in `directory`, so as to
+    /// hold about `bytes`. One input's part of a list is still held whole. The output is the same.
+    pub fn memory(mut self, bytes: usize, directory: impl AsRef<Path>) -> Self {
+        self.settings.allowance = Allowance::new(bytes, directory.as_ref().into());
+        self
+    }
+
     /// Lets the merge drop these kinds of content where it cannot keep them, and not refuse.
     pub fn allow_loss(mut self, loss: Loss) -> Self {
         self.settings.allowed |= loss;
         self
     }
 
+    /// The kinds of content that it has been [allowed](Self::allow_loss) to drop.
+    pub fn allowed_loss(&self) -> Loss {
+        self.settings.allowed
+    }
+
     /// Keeps all documents that share an id, as Go does. By default only the last one stays.
     pub fn keep_duplicate_ids(mut self) -> Self {
         self.settings.keep_duplicates = true;
         self
+    }
+
+    /// Whether to store dates without their layouts, which Bleve misreads before 2.3.10.
+    pub fn plain_dates(mut self, plain: bool) -> Self {
+        self.settings.plain_dates = plain;
+        self
+    }
+
+    /// Whether it has been asked for [plain dates](Self::plain_dates).
+    pub fn has_plain_dates(&self) -> bool {
+        self.settings.plain_dates
     }
 
     /// Has the output declare that `field` is indexed, stored or has doc values, as `options` say,
@@ -154,6 +186,17 @@ impl Merge {
             }
         }
         Ok(all)
+    }
+
+    /// The inputs' fields of type `geoshape_v2`, if the output's version cannot hold their shapes.
+    /// Bleve panics on a `geometry_v2` query of a segment that lacks them.
+    pub fn lost_shape_fields(&self) -> BTreeSet<String> {
+        if self.output_format().version() >= crate::optional::shapes::FIRST_VERSION {
+            return BTreeSet::new();
+        }
+        let fields = self.inputs.iter().flat_map(|(segment, _)| segment.fields());
+        let shaped = fields.filter(|it| it.section_types().any(|it| it == SectionType::GEO_SHAPES));
+        shaped.map(|field| field.name().into_owned()).collect()
     }
 
     /// For each input, the documents that are not deleted but whose id a later one has too.
@@ -204,31 +247,14 @@ pub(crate) fn publish<T>(
 }
 
 fn losses(segment: &Segment, version: Version) -> Result<Vec<(Loss, String)>> {
-    const GEO_SHAPES: u16 = 3;
     let mut losses = Vec::new();
     let nested = segment.nesting()?.len();
     if nested > 0 && !version.has_nested_documents() {
         losses.push((Loss::NESTED, format!("there are {nested}, and they need version 17")));
     }
-    for field in segment.fields() {
-        let name = field.name();
-        losses.extend(field.record.sections.iter().filter_map(|section| match section.0 {
-            SectionType::SYNONYMS if version.has_sections() => None,
-            SectionType::SYNONYMS => {
-                Some((Loss::SYNONYMS, format!("the thesaurus {name:?} needs version 16")))
-            }
-            SectionType::VECTORS => Some((
-                Loss::VECTORS,
-                format!("the vector index of field {name:?} cannot be rewritten"),
-            )),
-            SectionType(other) => Some((
-                Loss::UNKNOWN_SECTIONS,
-                match other {
-                    GEO_SHAPES => format!("the geo shapes of field {name:?} cannot be rewritten"),
-                    _ => format!("field {name:?} has a section of type {other}"),
-                },
-            )),
-        }));
+    for section in segment.fields().flat_map(|field| field.optional_sections()) {
+        let kind = section.kind();
+        losses.extend(kind.obstacle(section, version).map(|why| (kind.loss(), why)));
     }
     Ok(losses)
 }

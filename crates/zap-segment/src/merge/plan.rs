@@ -1,21 +1,29 @@
 //! Deciding, before anything is written, which documents stay and what each field is made of.
 
+use std::collections::BTreeSet;
 use std::io::Write;
 
 use roaring::RoaringBitmap;
-use zap_codec::{DecodeError, DocNum, DocValuesLayout, FieldId, PostingsLayout};
-use zap_footer::Format;
+use zap_codec::{DocValuesLayout, FieldId, PostingsLayout};
+use zap_footer::{Format, SectionType, Version};
 
 use super::input::Input;
-use super::union::{Part, Union};
+use super::union::Union;
 use super::{Renumbering, Settings};
-use crate::{Result, SegmentWriter};
+use crate::aside::Allowance;
+use crate::optional::KINDS;
+use crate::{Result, SegmentWriter, pipeline};
 
 pub(super) struct Plan<'a> {
     pub(super) inputs: Vec<PlannedInput<'a>>,
     pub(super) renumbering: Renumbering,
     pub(super) fields: Vec<PlannedField>,
     pub(super) layout: PostingsLayout,
+    pub(super) plain_dates: bool,
+    pub(super) version: Version,
+    pub(super) threads: usize,
+    /// For one buffer of one thread.
+    pub(super) allowance: Allowance,
 }
 
 pub(super) struct PlannedInput<'a> {
@@ -27,9 +35,14 @@ pub(super) struct PlannedInput<'a> {
 #[derive(Clone, Default)]
 pub(super) struct PlannedField {
     /// Each input that has the field, with its id there.
-    pub(super) sources: Vec<(usize, FieldId)>,
+    pub(super) sources: Vec<(u32, FieldId)>,
     pub(super) doc_values: Option<DocValuesLayout>,
-    pub(super) has_synonyms: bool,
+    /// Whether an input has the field without its doc values.
+    pub(super) has_gaps: bool,
+    /// The sum of its inputs' [`column_size`](super::input::InputField::column_size).
+    pub(super) column_size: u64,
+    /// The types of the optional sections that the output is to have.
+    pub(super) sections: BTreeSet<SectionType>,
 }
 
 impl<'a> Plan<'a> {
@@ -71,8 +84,12 @@ impl<'a> Plan<'a> {
                 let new = writer.field_id(field.name).expect("the writer was given every name");
                 new_fields.push(new);
                 let plan = &mut fields[new.index()];
-                plan.sources.push((input, old));
-                plan.has_synonyms |= field.has_synonyms && format.version().has_sections();
+                plan.sources.push((input as u32, old));
+                plan.column_size = plan.column_size.saturating_add(field.column_size);
+                let optional = source.optional(old);
+                let kept = KINDS.iter().filter(|it| it.1.is_merged(optional, format.version()));
+                plan.sections.extend(kept.map(|it| it.0));
+                plan.has_gaps |= !field.has_doc_values;
                 if field.has_doc_values {
                     plan.doc_values =
                         Some(format.doc_values_layout(doc_count, writer.declared_options(new)));
@@ -82,7 +99,13 @@ impl<'a> Plan<'a> {
             planned.push(PlannedInput { source, new_fields: changed.then_some(new_fields) });
         }
         let layout = writer.postings_layout(doc_count);
-        Ok((Self { inputs: planned, renumbering, fields, layout }, writer))
+        let plain_dates = settings.plain_dates;
+        let (version, threads) = (format.version(), pipeline::thread_count(settings.threads));
+        writer.limit_memory(settings.allowance.share(4));
+        let (inputs, allowance) = (planned, settings.allowance.share(4 * threads));
+        let plan =
+            Self { inputs, renumbering, fields, layout, plain_dates, version, threads, allowance };
+        Ok((plan, writer))
     }
 
     pub(super) fn sources(
@@ -90,7 +113,7 @@ impl<'a> Plan<'a> {
         field: FieldId,
     ) -> impl Iterator<Item = (usize, &'a dyn Input, FieldId)> {
         let sources = self.fields[field.index()].sources.iter();
-        sources.map(|&(input, old)| (input, self.inputs[input].source, old))
+        sources.map(|&(input, old)| (input as usize, self.inputs[input as usize].source, old))
     }
 }
 
@@ -105,30 +128,18 @@ pub(super) fn delete_superseded(inputs: &mut [(&dyn Input, RoaringBitmap)]) -> R
         let is_unique = matches!(parts[..], [only] if zap_postings::PostingsList::address(only.value).is_none());
         for part in parts.drain(..).filter(|_| !is_unique) {
             let (source, deleted) = &inputs[part.input];
-            list_holders(*source, deleted, part, &mut holders)
-                .map_err(|error| source.blame(error.into()))?;
+            let mut hold = |doc, digest| holders.push((digest, part.input, doc));
+            let found = source.find_holders(&id, part.value, deleted, &mut hold);
+            found.map_err(|error| source.blame(error.into()))?;
         }
-        holders.pop();
-        for (input, doc) in holders.drain(..) {
-            count += u64::from(inputs[input].1.insert(doc.0));
+        holders.sort_unstable();
+        for copies in holders.chunk_by(|a, b| a.0 == b.0) {
+            for &(_, input, doc) in &copies[..copies.len() - 1] {
+                count += u64::from(inputs[input].1.insert(doc.0));
+            }
         }
+        holders.clear();
         id.clear();
     }
     Ok(count)
-}
-
-fn list_holders(
-    source: &dyn Input,
-    deleted: &RoaringBitmap,
-    part: Part,
-    holders: &mut Vec<(usize, DocNum)>,
-) -> Result<(), DecodeError> {
-    let nesting = source.nesting()?;
-    let mut docs = source.list(part.value)?.docs().excluding(deleted);
-    while let Some(doc) = docs.next()? {
-        if nesting.parent(doc).is_none() {
-            holders.push((part.input, doc));
-        }
-    }
-    Ok(())
 }

@@ -51,7 +51,7 @@ impl Renumbering {
 
 /// The renumbering of one input.
 #[derive(Clone, Debug)]
-pub(super) struct DocMap {
+pub(crate) struct DocMap {
     pub(super) new: Range<u32>,
     /// For each document and one more, the number that the next survivor gets.
     /// Empty if nothing is deleted.
@@ -60,7 +60,7 @@ pub(super) struct DocMap {
 
 impl DocMap {
     #[inline(always)]
-    pub(super) fn get(&self, doc: DocNum) -> Option<DocNum> {
+    pub(crate) fn get(&self, doc: DocNum) -> Option<DocNum> {
         if self.next_numbers.is_empty() {
             return (doc.0 < self.new.end - self.new.start).then(|| DocNum(self.new.start + doc.0));
         }

@@ -1,4 +1,4 @@
-//! Merging stored documents: their compressed values are copied, unless some are hidden.
+//! Merging stored documents: their compressed values are copied, unless some must change.
 
 use std::io::Write;
 use std::ops::Range;
@@ -44,11 +44,13 @@ impl Records {
                 }
             }
             let bytes = match planned.new_fields {
-                _ if has_hidden => {
+                _ if has_hidden || plan.plain_dates && record.has_date_layout()? => {
                     let mut buffer = Vec::new();
                     let mut values = record.values(&mut buffer)?.collect::<Result<Vec<_>, _>>()?;
                     values.retain(|value| !unstored.contains(&value.field));
-                    let values = values.into_iter();
+                    let values = values.into_iter().map(|value| {
+                        if plan.plain_dates { value.without_date_layout() } else { value }
+                    });
                     let values =
                         values.map(|old| StoredValue { field: new_field(old.field), ..old });
                     encoder.encode(record.id(), values)?

@@ -7,13 +7,13 @@
 //! ```
 
 use std::collections::BTreeMap;
-use std::io::Write;
 
 use roaring::RoaringTreemap;
-use zap_codec::{CountingWriter, Cursor, DecodeError, DocNum, Problem, Section, varint};
+use zap_codec::{Cursor, DecodeError, DocNum, Problem, Section, varint};
 use zap_dictionary::{Dictionary, DictionaryWriter, Entries};
 use zap_footer::Version;
 
+use super::Sink;
 use crate::read::segment::Opened;
 use crate::{Error, Result};
 
@@ -113,8 +113,8 @@ impl<'a> Thesaurus<'a> {
 }
 
 /// Writes a thesaurus of `entries`, which are sorted and not empty, and returns its address.
-pub(crate) fn write<W: Write>(
-    out: &mut CountingWriter<W>,
+pub(super) fn write(
+    out: &mut dyn Sink,
     version: Version,
     entries: &[(&[u8], Synonym<'_>)],
 ) -> Result<u64> {

@@ -2,6 +2,8 @@
 
 mod field;
 mod foreign;
+pub(crate) mod identity;
+mod releases;
 mod sections;
 pub(crate) mod segment;
 mod terms;

@@ -1,11 +1,12 @@
 //! Where a field's bytes are: the space that its parts take, and sections that are not decoded.
 
-use zap_codec::{Cursor, DecodeError, Section};
-use zap_footer::{SectionType, Version};
+use zap_codec::DecodeError;
+use zap_footer::SectionType;
 
+use crate::optional::{Located, vectors};
 use crate::{Field, Loss, Segment};
 
-/// A section that this crate does not decode: a vector index, or one of an unknown type.
+/// The undecoded form of a vector index, or of a section of an unknown type.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct RawSection<'a> {
@@ -31,12 +32,15 @@ pub struct FieldSpace {
     pub synonyms: u64,
     /// The vector index.
     pub vectors: u64,
+    /// The section of geo shapes.
+    pub shapes: u64,
 }
 
 impl FieldSpace {
     /// All parts together.
     pub fn total(&self) -> u64 {
-        self.postings + self.dictionary + self.doc_values + self.synonyms + self.vectors
+        let optional = self.synonyms + self.vectors + self.shapes;
+        self.postings + self.dictionary + self.doc_values + optional
     }
 }
 
@@ -51,12 +55,9 @@ impl Segment {
             {
                 lost |= Loss::DOC_VALUES;
             }
-            if field.thesaurus()?.is_some() {
-                lost |= Loss::SYNONYMS;
-            }
-            for section in field.raw_sections()? {
-                let is_vectors = section.section_type == SectionType::VECTORS;
-                lost |= if is_vectors { Loss::VECTORS } else { Loss::UNKNOWN_SECTIONS };
+            for section in field.optional_sections() {
+                section.kind().read(section)?;
+                lost |= section.kind().loss();
             }
         }
         Ok(lost)
@@ -64,13 +65,20 @@ impl Segment {
 }
 
 impl<'a> Field<'a> {
+    /// The types of the sections that it has besides text.
+    pub fn section_types(&self) -> impl Iterator<Item = SectionType> + use<'a> {
+        self.record.sections.iter().map(|section| section.0)
+    }
+
     /// The field's vector index and its sections of unknown types.
     pub fn raw_sections(&self) -> Result<Vec<RawSection<'a>>, DecodeError> {
-        let raw = self.record.sections.iter().filter(|section| section.0 != SectionType::SYNONYMS);
+        let decoded = [SectionType::SYNONYMS, SectionType::GEO_SHAPES];
+        let raw = self.record.sections.iter().filter(|section| !decoded.contains(&section.0));
         raw.map(|&(section_type, offset)| {
-            let start = Cursor::at(self.segment.data(), offset, Section::VECTORS)?;
+            let section = Located { field: *self, section_type, address: offset };
+            section.start()?;
             let is_vectors = section_type == SectionType::VECTORS;
-            let bytes = if is_vectors { vector_bytes(start, self.version())? } else { None };
+            let bytes = if is_vectors { vectors::bytes(section)? } else { None };
             Ok(RawSection { section_type, offset, bytes })
         })
         .collect()
@@ -94,37 +102,9 @@ impl<'a> Field<'a> {
         if let (Some(_), Some(extent)) = (self.doc_values()?, &self.record.doc_values) {
             space.doc_values = extent.end - extent.start;
         }
-        if let Some(thesaurus) = self.thesaurus()? {
-            space.synonyms = thesaurus.space()?;
+        for section in self.optional_sections() {
+            section.kind().measure(section, &mut space)?;
         }
-        space.vectors = self
-            .raw_sections()?
-            .iter()
-            .filter_map(|raw| raw.bytes)
-            .map(|bytes| bytes.len() as u64)
-            .max()
-            .unwrap_or(0);
         Ok(space)
     }
-}
-
-fn vector_bytes(mut start: Cursor<'_>, version: Version) -> Result<Option<&[u8]>, DecodeError> {
-    let mut cursor = start;
-    cursor.varints(3)?; // An unused extent of doc values, and what the index is tuned for.
-    let vector_count = cursor.varint()?;
-    let blobs = if version == Version::V16 {
-        cursor.varints(vector_count.saturating_mul(2))?; // Each vector's id and document.
-        1
-    } else {
-        cursor.prefixed()?; // Each vector's document.
-        match cursor.varint()? {
-            0 => 1,
-            1 => 2, // A binary index and the one behind it.
-            _ => return Ok(None),
-        }
-    };
-    for _ in 0..blobs {
-        cursor.prefixed()?;
-    }
-    start.take(cursor.offset() - start.offset()).map(Some)
 }

@@ -6,10 +6,12 @@ use std::sync::{Arc, OnceLock};
 
 use bytes::Bytes;
 use zap_codec::{Cursor, DecodeError, DocNum, FieldId, PostingsLayout, Section};
-use zap_footer::{FieldOptions, FieldRecord, Footer, FooterError, Format, Version};
+use zap_footer::{FieldOptions, FieldRecord, Footer, FooterError, Format, SectionType, Version};
 use zap_stored::{Edges, Record, StoredDocs};
 
+use crate::optional::vectors;
 use crate::read::foreign;
+use crate::read::identity::IdTerms;
 use crate::{Error, Field, Result};
 
 /// An open segment. It is cheap to clone and can be shared among threads.
@@ -21,7 +23,7 @@ pub struct Segment(Arc<Opened>);
 
 #[derive(Clone)]
 pub(crate) struct Opened {
-    bytes: Bytes,
+    pub(crate) bytes: Bytes,
     path: Option<PathBuf>,
     pub(crate) footer: Footer,
     pub(crate) fields: Vec<FieldRecord>,
@@ -30,6 +32,9 @@ pub(crate) struct Opened {
     /// The fields whose stored values a merge leaves out.
     pub(crate) unstored: Vec<FieldId>,
     edges: OnceLock<Result<Edges, DecodeError>>,
+    pub(crate) vectors: vectors::Cache,
+    pub(super) id_terms: OnceLock<IdTerms>,
+    pub(super) by_stored_id: OnceLock<Vec<DocNum>>,
 }
 
 impl Opened {
@@ -80,11 +85,22 @@ impl Segment {
             return Err(DecodeError::new(Section::FIELDS, footer.fields_index, problem).into());
         }
         let layout = footer.format.postings_layout(footer.doc_count, fields.len() as u16);
-        let (path, unstored, edges) = (path.map(Path::to_owned), Vec::new(), OnceLock::new());
-        Ok(Self(Arc::new(Opened { bytes, path, footer, fields, by_name, layout, unstored, edges })))
+        Ok(Self(Arc::new(Opened {
+            vectors: vectors::Cache::new(&fields),
+            bytes,
+            path: path.map(Path::to_owned),
+            footer,
+            fields,
+            by_name,
+            layout,
+            unstored: Vec::new(),
+            edges: OnceLock::new(),
+            id_terms: OnceLock::new(),
+            by_stored_id: OnceLock::new(),
+        })))
     }
 
-    /// The same segment as if some fields had no terms ([`INDEXED`](FieldOptions::INDEXED)) or no
+    /// The same segment as if some fields had no terms or vectors ([`INDEXED`](FieldOptions::INDEXED)) or no
     /// [doc values](FieldOptions::DOC_VALUES). `hidden` says which for each name.
     ///
     /// Hidden [stored values](FieldOptions::STORED) can still be read, but a merge leaves them out.
@@ -95,6 +111,9 @@ impl Segment {
             let hidden = hidden(&field.name);
             opened.unstored.extend(hidden.contains(FieldOptions::STORED).then_some(id));
             field.dictionary.take_if(|_| hidden.contains(FieldOptions::INDEXED));
+            field.sections.retain(|it| {
+                it.0 != SectionType::VECTORS || !hidden.contains(FieldOptions::INDEXED)
+            });
             field.doc_values.take_if(|_| hidden.contains(FieldOptions::DOC_VALUES));
         }
         Self(Arc::new(opened))
@@ -161,18 +180,6 @@ impl Segment {
     #[inline]
     pub fn document(&self, doc: DocNum) -> Result<Record<'_>, DecodeError> {
         self.stored()?.record(doc)
-    }
-
-    /// The number of the document called `id`: the last one, should there be several.
-    pub fn find(&self, id: impl AsRef<[u8]>) -> Result<Option<DocNum>, DecodeError> {
-        Ok(self.find_all(id)?.pop())
-    }
-
-    /// The numbers of all documents called `id`, in ascending order.
-    pub fn find_all(&self, id: impl AsRef<[u8]>) -> Result<Vec<DocNum>, DecodeError> {
-        let list = Field::new(&self.0, FieldId::ID).postings_list(id)?;
-        let mut docs = list.map(|list| list.docs());
-        std::iter::from_fn(|| docs.as_mut()?.next().transpose()).collect()
     }
 
     /// Which documents are nested in which.

@@ -7,6 +7,7 @@ use zap_codec::{DecodeError, Problem, Section};
 use zap_dictionary::{AlwaysMatch, Automaton, Entries};
 use zap_postings::PostingsList;
 
+use crate::fs::prefetch;
 use crate::read::segment::Opened;
 
 /// A field's terms in ascending order. Each term is lent until the next call.
@@ -33,9 +34,13 @@ impl<'a, A: Automaton> Terms<'a, A> {
 
     /// The next term and its postings list. After an error the walk can go on with later terms.
     #[expect(clippy::should_implement_trait, reason = "an Iterator cannot lend its items")]
-    #[inline]
+    #[inline(always)]
     pub fn next(&mut self) -> Result<Option<(&[u8], PostingsList<'a>)>, DecodeError> {
         let Some(value) = self.next_value()? else { return Ok(None) };
+        // Lists lie in the order of their terms, and most are short, so the next ones are here.
+        for line in 4..8 {
+            prefetch(self.segment.data(), value.wrapping_add(64 * line));
+        }
         let list = PostingsList::read(self.segment.data(), value, self.segment.layout)?;
         Ok(Some((self.entries.term(), list)))
     }

@@ -77,12 +77,18 @@ pub(super) fn salvage(repair: &Repair, scan: &Scan<'_>, out: impl Write) -> Resu
         ancestors.truncate(ancestors.iter().rposition(holds).map_or(0, |last| last + 1));
         let parent = ancestors.last().map(|ancestor| ancestor.1);
         ancestors.push((record.id(), doc));
-        if !copy.skips_deleted(parent) {
+        if copy.skips_deleted(parent) {
+            continue;
+        }
+        if record.id().is_empty() {
+            let text = format!("document number {}, whose stored id is empty", doc.0);
+            copy.lose_document(Note::new(Effect::Lost, text));
+        } else {
             copy.add_document(Cow::Borrowed(record.id()), Ok(record), parent)?;
         }
     }
     copy.index_ids()?;
-    copy.finish(true)
+    copy.finish(scan.count, true)
 }
 
 fn describe_loss(scan: &Scan<'_>) -> String {

@@ -3,47 +3,88 @@
 use std::borrow::Cow;
 use std::io::Write;
 
-use zap_codec::{Cursor, DecodeError, DocNum, FieldId, Section};
+use zap_codec::{Cursor, DecodeError, DocNum, Section};
 use zap_stored::{Edges, Record};
 
 use super::copy::SoundCopy;
 use super::{Effect, Note};
+use crate::read::identity::IdTerms;
 use crate::verify::Quoted;
-use crate::{Field, Result, Segment};
+use crate::{Result, Segment};
 
-/// Copies the documents, and returns whether the terms of `_id` are exactly their ids.
+/// What is to be done about the terms of `_id`.
+pub(super) enum IdMending {
+    /// They are nothing but the documents' ids, so they are made anew.
+    Rebuild,
+    /// They stay, and these ids join them, each with its document's new number.
+    Add(Vec<(Vec<u8>, DocNum)>),
+}
+
+/// Copies the documents, and returns what it takes for a term of `_id` to lead to each.
 pub(super) fn salvage<'a, W: Write>(
     segment: &'a Segment,
     copy: &mut SoundCopy<'a, W>,
-) -> Result<bool> {
-    let (indexed_ids, mut ids_agree) = indexed_ids(segment);
+) -> Result<IdMending> {
+    let ids = IdTerms::read(segment);
+    let (misnamed, shows_body_ids) = (ids.misnamed(segment), ids.shows_body_ids(segment));
+    let differs = |doc: DocNum| ids.has_candidate(doc) && !ids.has_stored_id(doc);
+    // Then the terms of `_id` are copied and not made anew, so a misnamed document takes its term.
+    let keeps_terms = shows_body_ids
+        || (0..segment.doc_count()).any(|doc| differs(DocNum(doc)) && !misnamed.contains(doc));
     let no_edges = Edges::default();
     let edges = segment.nesting().unwrap_or_else(|error| {
         copy.note(Effect::Lost, format!("which documents are nested in which ({error})"));
         &no_edges
     });
     let (mut records, mut root) = (Records { segment, next_offset: Some(0) }, DocNum(0));
-    for (doc, indexed_id) in (0..).map(DocNum).zip(indexed_ids) {
-        let record = records.read(doc, indexed_id.as_deref(), copy);
+    let (mut missing, mut has_other_terms, mut buffer) = (Vec::new(), shows_body_ids, Vec::new());
+    for doc in (0..segment.doc_count()).map(DocNum) {
+        let identity = ids.identity(doc).filter(|_| ids.has_candidate(doc));
+        let indexed_id = identity.map(|identity| identity.term);
+        let record = records.read(doc, indexed_id, copy);
         let parent = edges.parent(doc).filter(|&parent| parent >= root);
         root = if parent.is_some() { root } else { doc };
-        let stored_id = record.as_ref().ok().map(Record::id);
-        ids_agree &=
-            indexed_id.is_some() && stored_id.is_none_or(|id| Some(id) == indexed_id.as_deref());
         if copy.skips_deleted(parent) {
             continue;
         }
-        let id = match (&record, indexed_id) {
-            (Ok(record), Some(indexed)) if indexed != record.id() => {
-                let text = format!("it was indexed under the id {}", Quoted(&indexed));
-                copy.notes.push(Note::new(Effect::Uncertain, text).about(record.id()));
-                Cow::Borrowed(record.id())
+        // A wrong length of the id also moves the start of the values.
+        let stored_id = record.as_ref().ok().filter(|record| {
+            ids.has_stored_id(doc)
+                || (indexed_id.is_none() || record.values(&mut buffer).is_ok())
+                    && (!record.id().is_empty() || shows_body_ids && indexed_id.is_some())
+        });
+        let (id, is_indexed) = match (stored_id.map(Record::id), indexed_id) {
+            (Some(id), Some(indexed)) if misnamed.contains(doc.0) && keeps_terms => {
+                let text = format!("it was stored under the id {}", Quoted(id));
+                copy.notes.push(Note::new(Effect::Uncertain, text).about(indexed));
+                (Cow::Owned(indexed.to_vec()), true)
             }
-            (Ok(record), _) => Cow::Borrowed(record.id()),
-            (Err(_), Some(indexed)) => Cow::Owned(indexed),
-            (Err(error), None) => {
-                copy.note(Effect::Lost, format!("document number {}, and its id ({error})", doc.0));
-                copy.new_docs.push(None);
+            (Some(id), Some(indexed)) if misnamed.contains(doc.0) => {
+                let text = format!("it was indexed under the id {}", Quoted(indexed));
+                copy.notes.push(Note::new(Effect::Uncertain, text).about(id));
+                (Cow::Borrowed(id), false)
+            }
+            (Some(id), indexed) => {
+                has_other_terms |= indexed.is_some_and(|indexed| indexed != id);
+                (Cow::Borrowed(id), indexed.is_some() || ids.has_stored_id(doc))
+            }
+            (None, Some(indexed)) => {
+                let note = match identity.and_then(|identity| identity.digest) {
+                    Some(_) => {
+                        Some((Effect::Uncertain, "its id is the longest of its terms of _id"))
+                    }
+                    None => {
+                        record.is_ok().then_some((Effect::Mended, "its id, from the terms of _id"))
+                    }
+                };
+                copy.notes
+                    .extend(note.map(|(effect, text)| Note::new(effect, text).about(indexed)));
+                (Cow::Owned(indexed.to_vec()), true)
+            }
+            (None, None) => {
+                let cause = record.map_or_else(|error| error.to_string(), |_| "it is empty".into());
+                let text = format!("document number {}, and its id ({cause})", doc.0);
+                copy.lose_document(Note::new(Effect::Lost, text));
                 continue;
             }
         };
@@ -51,28 +92,13 @@ pub(super) fn salvage<'a, W: Write>(
             let text = "its parent, which is not the document before it";
             copy.notes.push(Note::new(Effect::Lost, text).about(&id));
         }
+        let unindexed = (!is_indexed).then(|| id.to_vec());
         copy.add_document(id, record, parent)?;
+        missing.extend(unindexed.zip(copy.new_docs[doc.index()]));
     }
-    Ok(ids_agree)
-}
-
-/// The term of `_id` that leads to each document, and whether nothing else is there.
-fn indexed_ids(segment: &Segment) -> (Vec<Option<Vec<u8>>>, bool) {
-    let mut ids = vec![None; segment.doc_count() as usize];
-    let Ok(mut terms) = Field::new(segment.opened(), FieldId::ID).terms() else {
-        return (ids, false);
-    };
-    let mut is_whole = true;
-    while let Some(entry) = terms.next().transpose() {
-        let checked = entry.and_then(|(term, list)| {
-            list.check(|doc| match &mut ids[doc.index()] {
-                Some(_) => is_whole = false,
-                unknown => *unknown = Some(term.to_vec()),
-            })
-        });
-        is_whole &= checked.is_ok();
-    }
-    (ids, is_whole)
+    missing.sort_unstable();
+    let is_whole = missing.is_empty() && ids.damage.is_none();
+    Ok(if is_whole || has_other_terms { IdMending::Add(missing) } else { IdMending::Rebuild })
 }
 
 /// Finds each record by its address, or else where the one before it ends.

@@ -27,7 +27,7 @@ use crate::{Error, Fault, Report, Result, Segment, Verify, merge};
 /// The copy is always sound in structure. Its [notes](Repaired::notes) say whether it is whole.
 ///
 /// ```
-/// use zap::{Document, Effect, Repair, Segment, SegmentBuilder, Version};
+/// use zap_segment::{Document, Effect, Repair, Segment, SegmentBuilder, Version};
 ///
 /// let mut builder = SegmentBuilder::new(Version::V17);
 /// builder.add(&Document::new("moby-dick"))?;
@@ -40,7 +40,7 @@ use crate::{Error, Fault, Report, Result, Segment, Verify, merge};
 /// let repaired = Repair::from_bytes(bytes).write_to(&mut copy)?;
 /// assert!(repaired.notes.iter().all(|note| note.effect != Effect::Lost));
 /// assert!(Segment::from_bytes(copy)?.find("moby-dick")?.is_some());
-/// # Ok::<(), zap::Error>(())
+/// # Ok::<(), zap_segment::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
@@ -131,9 +131,9 @@ impl Repair {
         let fields: Vec<_> =
             segment.fields().map(|field| (field.name_bytes(), field.options())).collect();
         let mut copy = SoundCopy::new(out, segment.format(), &fields, &self.deleted, notes)?;
-        let ids_agree = documents::salvage(segment, &mut copy)?;
-        fields::salvage(segment, ids_agree, &mut copy)?;
-        copy.finish(false)
+        let ids = documents::salvage(segment, &mut copy)?;
+        fields::salvage(segment, &ids, &mut copy)?;
+        copy.finish(segment.doc_count(), false)
     }
 
     fn blame(&self, error: Error) -> Error {

@@ -95,12 +95,13 @@ fn misfits(segment: &Segment) -> usize {
         let mut probe = || terms.next()?.map_or(Ok(()), |(_, list)| list.check(drop));
         misfits += (0..TERMS_PROBED).filter(|_| probe().is_err()).count();
     }
-    misfits + usize::from(has_unit_id_norm(segment) == Some(false))
+    misfits + usize::from(has_likely_id_norm(segment) == Some(false))
 }
 
-/// Only the form of norms tells version 14 from 15, and an id is one token.
-fn has_unit_id_norm(segment: &Segment) -> Option<bool> {
+/// Only the form of norms tells version 14 from 15. Read in the wrong form, the few tokens of an
+/// id come to a billion, or to none.
+fn has_likely_id_norm(segment: &Segment) -> Option<bool> {
     let mut ids = Field::new(segment.opened(), FieldId::ID).terms().ok()?;
     let hit = ids.next().ok()??.1.postings().ok()?.next().ok()??;
-    Some(hit.norm.factor() == 1.0)
+    (hit.freq > 0).then(|| (1e-3..=1.0).contains(&hit.norm.factor()))
 }

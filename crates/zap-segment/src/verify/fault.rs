@@ -30,8 +30,16 @@ pub enum Fault {
     Metadata,
     /// Only a warning: some documents have terms in a field, but not its doc values.
     PartialDocValues,
-    /// Only a warning: a file in an index's directory belongs to no snapshot.
+    /// Only a warning: a segment file in an index's store belongs to no snapshot.
     StrayFile,
+    /// A name in an index's store ends in `.zap`, but is no segment id.
+    MisnamedFile,
+    /// An index's segments have more fields between them than one segment can number.
+    TooManyFields,
+    /// A vector index is damaged.
+    Vectors,
+    /// A field's geo shapes are damaged.
+    Shapes,
 }
 
 impl Fault {
@@ -82,6 +90,11 @@ impl Fault {
                 "Searches miss some of this field's terms, or fail.",
                 "A repair keeps the terms that can still be reached. Indexing the documents again restores the rest.",
             ],
+            Self::Shapes => [
+                "shapes",
+                "Searches for geo shapes in this field miss documents, find wrong ones, or crash.",
+                "A repair keeps the shapes that are whole. Indexing the documents again restores the rest.",
+            ],
             Self::ChunkTable => [
                 "chunk_table",
                 "Bleve gives wrong hits for this term, or crashes. Bleve 2.6.0 is known to write such tables.",
@@ -101,6 +114,11 @@ impl Fault {
                 "synonyms",
                 "Searches that use this thesaurus fail or miss synonyms.",
                 "A repair keeps the entries that still decode.",
+            ],
+            Self::Vectors => [
+                "vectors",
+                "Vector searches of this field, and the next merge, fail or miss documents.",
+                "A repair keeps the vectors that still decode. Indexing the documents again restores the rest.",
             ],
             Self::Options => [
                 "options",
@@ -124,8 +142,18 @@ impl Fault {
             ],
             Self::StrayFile => [
                 "stray_file",
-                "It is no part of the index. Bleve deletes such segments, but fails on one whose name is not a number.",
-                "Compacting or repairing leaves it behind. It can be deleted while the application is stopped.",
+                "It is left from a merge, or newer than root.bolt, as in a copy of a running index. Bleve deletes it.",
+                "If documents are missing, repair the index before the application starts: that keeps those of a newer file.",
+            ],
+            Self::MisnamedFile => [
+                "misnamed_file",
+                "Bleve does not open an index whose store has a .zap file that is not named by a number.",
+                "Move it out of the store. A repair leaves it behind.",
+            ],
+            Self::TooManyFields => [
+                "too_many_fields",
+                "A merge of these segments overflows Bleve's field ids, and searches then find the wrong documents.",
+                "No repair can mend this. Index the documents again under a mapping that makes fewer fields.",
             ],
         }
     }

@@ -21,10 +21,13 @@ pub use self::report::{Finding, Report};
 use self::terms::TermBatch;
 use crate::{Progress, Segment, pipeline};
 
+/// A column of fewer bytes is one task, however many documents it spans.
+const SMALL_COLUMN: u64 = 64 << 10;
+
 /// Checks segments for damage.
 ///
 /// ```
-/// use zap::{Document, Fault, Segment, SegmentBuilder, Verify, Version};
+/// use zap_segment::{Document, Fault, Segment, SegmentBuilder, Verify, Version};
 ///
 /// let mut builder = SegmentBuilder::new(Version::V17);
 /// builder.add(&Document::new("moby-dick"))?;
@@ -36,7 +39,7 @@ use crate::{Progress, Segment, pipeline};
 /// let report = Verify::new().segment(&Segment::from_bytes(bytes)?);
 /// let faults: Vec<_> = report.counts().map(|(fault, _)| fault).collect();
 /// assert_eq!(faults, [Fault::Checksum, Fault::Ids]);
-/// # Ok::<(), zap::Error>(())
+/// # Ok::<(), zap_segment::Error>(())
 /// ```
 #[derive(Clone, Default)]
 #[must_use]
@@ -72,7 +75,7 @@ impl Verify {
         Self { observer: Some(Arc::new(observer)), ..self }
     }
 
-    /// Checks `segment`. Vector indexes and unknown sections are covered only by the checksum.
+    /// Checks `segment`. Unknown sections are covered only by the checksum.
     pub fn segment(&self, segment: &Segment) -> Report {
         let total = segment.as_bytes().len() as u64;
         let threads = if total < 1 << 16 { 1 } else { pipeline::thread_count(self.threads) };
@@ -98,20 +101,24 @@ impl Verify {
         let doc_count = segment.doc_count();
         // Each task opens a column anew, so there are never many; and it takes whole chunks.
         let step = (doc_count / 256).next_multiple_of(1024).max(8 << 10);
-        let spans = move || {
+        let spans = move |step: u32| {
             let starts = (0..doc_count).step_by(step as usize);
             starts.map(move |start| start..start.saturating_add(step).min(doc_count))
         };
         let fields = segment.fields().flat_map(move |field| {
             let field = Arc::new(FieldCheck::new(segment, field));
             let (for_values, for_end) = (field.clone(), field.clone());
-            let doc_values = field.has_doc_values().then(spans).into_iter().flatten();
+            let doc_values = field
+                .column_size()
+                .map(|size| spans(if size < SMALL_COLUMN { u32::MAX } else { step }))
+                .into_iter()
+                .flatten();
             terms::batches(field)
                 .map(Task::Terms)
                 .chain(doc_values.map(move |docs| Task::DocValues(for_values.clone(), docs)))
                 .chain(iter::once(Task::FieldEnd(for_end)))
         });
-        let deep = (!self.is_quick).then(|| spans().map(Task::Documents).chain(fields));
+        let deep = (!self.is_quick).then(|| spans(step).map(Task::Documents).chain(fields));
         [Task::Checksum, Task::Outline].into_iter().chain(deep.into_iter().flatten())
     }
 }
@@ -159,7 +166,7 @@ fn run<'a>(segment: &'a Segment, task: Task<'a>) -> Outcome<'a> {
         Task::Terms(batch) => outcome.reached = batch.check(report),
         Task::DocValues(field, docs) => field.check_doc_values(docs, report),
         Task::FieldEnd(field) => {
-            field.check_thesaurus(report);
+            field.check_optional_sections(report);
             outcome.finished_field = Some(field);
         }
     }

@@ -146,7 +146,8 @@ impl Report {
         !self.counts.keys().any(|fault| fault.is_damage())
     }
 
-    pub(crate) fn name_file(&mut self, path: &Path) {
+    /// Says that every finding so far is in the file at `path`.
+    pub fn name_file(&mut self, path: &Path) {
         self.findings.iter_mut().for_each(|finding| finding.file = Some(path.to_owned()));
     }
 }

@@ -7,7 +7,7 @@ use zap_codec::{DecodeError, DocNum, FieldId, Section};
 use zap_postings::{PostingsEncoder, PostingsList};
 
 use super::field::FieldCheck;
-use super::{Fault, Finding, Quoted, Report};
+use super::{Fault, Finding, Report};
 use crate::Terms;
 
 const BATCH_BYTES: u64 = 1 << 20;
@@ -92,7 +92,7 @@ impl TermBatch<'_> {
         let (mut start, mut reached) = (0, 0);
         for &(end, value) in &self.terms {
             let term = &self.bytes[std::mem::replace(&mut start, end)..end];
-            if let Err(error) = self.check_term(term, value, report) {
+            if let Err(error) = self.check_term(term, value) {
                 let finding = self.field.damage(self.classify(value), &error);
                 report.push(Finding { term: Some(term.to_vec()), ..finding });
             }
@@ -102,22 +102,18 @@ impl TermBatch<'_> {
     }
 
     #[inline]
-    fn check_term(&self, term: &[u8], value: u64, report: &mut Report) -> Result<(), DecodeError> {
+    fn check_term(&self, term: &[u8], value: u64) -> Result<(), DecodeError> {
         let list = self.list(value)?;
         if self.field.id() == FieldId::ID {
-            return list.check(|doc| self.check_id(term, doc, report));
+            return list.check(|doc| self.note_id(term, doc));
         }
         list.check(|doc| self.field.docs_with_terms.insert(doc))
     }
 
-    fn check_id(&self, term: &[u8], doc: DocNum, report: &mut Report) {
+    fn note_id(&self, term: &[u8], doc: DocNum) {
         self.field.docs_with_terms.insert(doc);
-        if let Ok(record) = self.field.segment.document(doc)
-            && record.id() != term
-        {
-            let problem = format!("the document's stored id is {}", Quoted(record.id()));
-            let finding = self.field.finding(Fault::Ids, Section::DICTIONARY, problem);
-            report.push(Finding { term: Some(term.to_vec()), doc: Some(doc), ..finding });
+        if !self.field.segment.document(doc).is_ok_and(|record| record.id() != term) {
+            self.field.docs_with_stored_id.insert(doc);
         }
     }
 

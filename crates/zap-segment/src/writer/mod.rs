@@ -3,17 +3,19 @@
 mod options;
 
 use std::collections::BTreeMap;
-use std::io::Write;
+use std::io::{self, Read, Write};
 
 use zap_codec::{CountingWriter, DocNum, FieldId, PostingsLayout};
 use zap_dictionary::DictionaryWriter;
 use zap_docvalues::{ChunkEncoder, DocValuesWriter, EncodedChunks};
 use zap_footer::{FieldOptions, FieldRecord, Format, SectionType};
-use zap_postings::{EncodedLists, PostingsEncoder};
+use zap_postings::{EncodedLists, LongList, PostingsEncoder};
 use zap_stored::{Edges, RecordEncoder, StoredValue, StoredWriter};
 
 use self::options::Evidence;
-use crate::{Error, Loss, Result, Synonym, thesaurus};
+use crate::aside::{Allowance, Aside};
+use crate::optional::{self, Content};
+use crate::{Error, Loss, Result};
 
 pub(crate) const ID_FIELD: &str = "_id";
 pub(crate) const ID_OPTIONS: FieldOptions = FieldOptions::INDEXED.union(FieldOptions::STORED);
@@ -25,7 +27,7 @@ pub(crate) const ID_OPTIONS: FieldOptions = FieldOptions::INDEXED.union(FieldOpt
 /// the field `_id`. After an error the output is unusable.
 ///
 /// ```
-/// use zap::{DocNum, FieldId, Hit, Norm, Segment, SegmentWriter, Version};
+/// use zap_segment::{DocNum, FieldId, Hit, Norm, Segment, SegmentWriter, Version};
 ///
 /// let mut writer = SegmentWriter::new(Vec::new(), Version::V17, [("tag", None)])?;
 /// let doc = writer.add_document(b"a", [], None)?;
@@ -35,7 +37,7 @@ pub(crate) const ID_OPTIONS: FieldOptions = FieldOptions::INDEXED.union(FieldOpt
 ///     writer.add_term(field, term.as_bytes(), &mut hits)?;
 /// }
 /// assert_eq!(Segment::from_bytes(writer.finish()?)?.find("a")?, Some(DocNum(0)));
-/// # Ok::<(), zap::Error>(())
+/// # Ok::<(), zap_segment::Error>(())
 /// ```
 #[derive(Debug)]
 pub struct SegmentWriter<W: Write> {
@@ -44,11 +46,15 @@ pub struct SegmentWriter<W: Write> {
     fields: Vec<FieldRecord>,
     evidence: Vec<Evidence>,
     doc_count: u32,
+    nested_count: u32,
     stored_index: u64,
     records: RecordEncoder,
     /// The field being written, once the documents are done.
     field: usize,
     stage: Stage,
+    allowance: Allowance,
+    /// The start of the stage's index of records, or of its dictionary.
+    aside: Aside,
 }
 
 #[derive(Debug)]
@@ -97,11 +103,19 @@ impl<W: Write> SegmentWriter<W> {
             fields,
             evidence,
             doc_count: 0,
+            nested_count: 0,
             stored_index: 0,
             records: RecordEncoder::default(),
             field: 0,
             stage: Stage::Documents(StoredWriter::default(), Edges::default()),
+            allowance: Allowance::default(),
+            aside: Aside::default(),
         })
+    }
+
+    /// Limits what it holds of the index of records and of each dictionary. Call it first.
+    pub(crate) fn limit_memory(&mut self, allowance: Allowance) {
+        (self.aside, self.allowance) = (allowance.aside(), allowance);
     }
 
     /// The id of the field called `name`. After `_id`, ids follow the bytewise order of names.
@@ -170,35 +184,26 @@ impl<W: Write> SegmentWriter<W> {
         let encoder = self.open_doc_values(field)?;
         encoder.add(doc, terms)?;
         let chunks = encoder.take_complete();
-        self.add_chunks(field, &chunks)
+        self.add_chunks(field, &chunks, io::empty())
     }
 
-    /// Adds the field's whole thesaurus, as terms with one synonym each, in any order.
-    pub fn add_thesaurus<'s>(
+    /// Adds an optional section, which ends the field's terms and doc values.
+    pub(crate) fn add_section(
         &mut self,
         field: FieldId,
-        entries: impl IntoIterator<Item = (&'s [u8], Synonym<'s>)>,
+        section_type: SectionType,
+        content: &dyn Content,
     ) -> Result<()> {
-        let mut entries: Vec<_> = entries.into_iter().collect();
-        if entries.is_empty() {
-            return Ok(()); // Go cannot read a thesaurus without synonyms.
-        }
-        self.require(self.format.version().has_sections(), Loss::SYNONYMS, 16)?;
-        if entries
-            .iter()
-            .any(|(_, synonym)| synonym.term.is_empty() || synonym.doc.0 >= self.doc_count)
-        {
-            return Err(Error::Invalid("a synonym is empty, or its document does not exist"));
-        }
+        let version = self.format.version();
+        self.require(version.has_sections(), optional::kind(section_type).loss(), 16)?;
         self.reach(field)?;
         self.close_stage()?;
-        if !self.fields[self.field].sections.is_empty() {
+        if self.fields[self.field].sections.iter().any(|section| section.0 == section_type) {
             return Err(out_of_order());
         }
-        entries.sort_unstable();
-        let address = thesaurus::write(&mut self.out, self.format.version(), &entries)?;
-        self.fields[self.field].sections.push((SectionType::SYNONYMS, address));
-        self.evidence[self.field].used |= FieldOptions::INDEXED;
+        let address = content.write(&mut self.out, version, self.doc_count)?;
+        self.fields[self.field].sections.push((section_type, address));
+        self.evidence[self.field].used |= content.options();
         Ok(())
     }
 
@@ -217,6 +222,11 @@ impl<W: Write> SegmentWriter<W> {
             &self.fields,
         )?;
         Ok(self.out.finish()?)
+    }
+
+    /// The number of documents written, and of the nested ones among them.
+    pub(crate) fn doc_counts(&self) -> (u32, u32) {
+        (self.doc_count, self.nested_count)
     }
 
     pub(crate) fn field_count(&self) -> usize {
@@ -258,6 +268,10 @@ impl<W: Write> SegmentWriter<W> {
             return Err(Error::Invalid("a nested document must come after its parent"));
         }
         stored.add(&mut self.out, record)?;
+        if stored.memory() > self.allowance.bytes() {
+            stored.set_aside(&mut self.aside)?;
+        }
+        self.nested_count += u32::from(parent.is_some());
         Ok(doc)
     }
 
@@ -274,16 +288,38 @@ impl<W: Write> SegmentWriter<W> {
         if terms.len() > 0 {
             self.evidence[self.field].note_terms(has_frequencies, has_locations);
         }
-        for (term, value) in terms.zip(lists.write(&mut self.out)) {
-            dictionary.insert(term, value?).map_err(|_| out_of_order())?;
+        let values: Vec<_> = lists.write(&mut self.out).collect::<Result<_, _>>()?;
+        dictionary.extend(terms.zip(values)).map_err(|_| out_of_order())?;
+        if dictionary.memory() > self.allowance.bytes() {
+            dictionary.set_aside(&mut self.aside)?;
         }
         Ok(())
     }
 
-    pub(crate) fn add_chunks(&mut self, field: FieldId, chunks: &EncodedChunks) -> Result<()> {
+    /// The same for one term whose list was too long for memory.
+    pub(crate) fn add_long_list(
+        &mut self,
+        field: FieldId,
+        term: &[u8],
+        list: LongList<Aside>,
+        (has_frequencies, has_locations): (bool, bool),
+    ) -> Result<()> {
+        self.reach(field)?;
+        let Stage::Terms(dictionary) = &mut self.stage else { return Err(out_of_order()) };
+        self.evidence[self.field].note_terms(has_frequencies, has_locations);
+        let value = list.write(&mut self.out, |aside, out| aside.copy_to(out))?;
+        dictionary.insert(term, value).map_err(|_| out_of_order())
+    }
+
+    pub(crate) fn add_chunks(
+        &mut self,
+        field: FieldId,
+        chunks: &EncodedChunks,
+        aside: impl Read,
+    ) -> Result<()> {
         self.open_doc_values(field)?;
         let Stage::DocValues(column, _) = &mut self.stage else { return Err(out_of_order()) };
-        Ok(column.add(&mut self.out, chunks)?)
+        Ok(column.add_with_aside(&mut self.out, chunks, aside)?)
     }
 
     fn require(&self, condition: bool, loss: Loss, version: u32) -> Result<()> {
@@ -323,17 +359,23 @@ impl<W: Write> SegmentWriter<W> {
 
     fn close_stage(&mut self) -> Result<()> {
         let field = &mut self.fields[self.field];
+        let aside = std::mem::replace(&mut self.aside, self.allowance.aside());
         match std::mem::replace(&mut self.stage, Stage::Closed) {
             _ if self.doc_count == 0 => {}
             Stage::Documents(stored, edges) => {
-                self.stored_index = stored.finish(&mut self.out)?;
+                self.stored_index = self.out.offset();
+                aside.copy_to(&mut self.out)?;
+                stored.finish(&mut self.out)?;
                 if self.format.version().has_nested_documents() {
                     edges.write(&mut self.out)?;
                 }
             }
             Stage::Terms(dictionary) => {
                 field.dictionary = Some(self.out.offset());
-                self.out.prefixed(&dictionary.finish())?;
+                let rest = dictionary.finish();
+                self.out.varint(aside.len() + rest.len() as u64)?;
+                aside.copy_to(&mut self.out)?;
+                self.out.write_all(&rest)?;
             }
             Stage::DocValues(mut column, encoder) => {
                 column.add(&mut self.out, &encoder.finish()?)?;

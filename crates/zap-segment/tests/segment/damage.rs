@@ -2,8 +2,8 @@
 
 use std::io;
 
-use zap::dictionary::Regex;
-use zap::{DocNum, Effect, Merge, Repair, RoaringBitmap, Segment, Verify, Version};
+use zap_segment::dictionary::Regex;
+use zap_segment::{DocNum, Effect, Merge, Repair, RoaringBitmap, Segment, Verify, Version};
 
 use crate::verify::{testdata, with_right_crc};
 
@@ -30,8 +30,8 @@ fn use_in_every_way(segment: &Segment, pattern: &Regex) -> bool {
     }
     let merge = Merge::new().add(segment, &RoaringBitmap::from([1]));
     let is_merged = merge.clone().write_to(io::sink()).is_ok();
-    let _ = merge.format(Version::V13).allow_loss(zap::Loss::all()).write_to(io::sink());
-    zap::dump(segment, &mut io::sink()).is_ok() && is_merged
+    let _ = merge.format(Version::V13).allow_loss(zap_segment::Loss::all()).write_to(io::sink());
+    zap_segment::dump(segment, &mut io::sink()).is_ok() && is_merged
 }
 
 fn examine(bytes: Vec<u8>, pattern: &Regex) {
@@ -42,12 +42,12 @@ fn examine(bytes: Vec<u8>, pattern: &Regex) {
     }
     let mut copy = Vec::new();
     match Repair::from_bytes(bytes.clone()).write_to(&mut copy) {
-        Ok(_) if copy == bytes => assert!(zap::footer::ends_in_checksum(&bytes)),
+        Ok(_) if copy == bytes => assert!(zap_segment::footer::ends_in_checksum(&bytes)),
         Ok(repaired) => {
             let report = Verify::new().segment(&Segment::from_bytes(copy).unwrap());
             assert!(report.is_sound(), "{report:?} in the repair of {bytes:?}");
             let is_doubted = repaired.notes.iter().any(|note| note.effect != Effect::Mended);
-            assert!(is_doubted || zap::footer::ends_in_checksum(&bytes), "{bytes:?}");
+            assert!(is_doubted || zap_segment::footer::ends_in_checksum(&bytes), "{bytes:?}");
         }
         Err(error) => assert!(Segment::from_bytes(bytes).is_err(), "{error}"),
     }

@@ -2,6 +2,7 @@
 
 mod build;
 mod damage;
+mod identity;
 mod merge;
 mod model;
 mod output;

@@ -1,18 +1,19 @@
 //! Merging and converting.
 
 use proptest::prelude::*;
-use zap::{
+use zap_segment::{
     DocNum, Document, Error, FieldOptions, Loss, Merge, RoaringBitmap, Segment, SegmentBuilder,
     ValueType, Version,
 };
 
 use crate::model::{self, Content, build, build_with, latest, text_document};
+use crate::verify::testdata;
 
 pub(crate) fn merge_of(segments: &[&Segment]) -> Merge {
     segments.iter().fold(Merge::new(), |merge, segment| merge.add(segment, &RoaringBitmap::new()))
 }
 
-fn merged(merge: &Merge) -> zap::Result<Segment> {
+pub(crate) fn merged(merge: &Merge) -> zap_segment::Result<Segment> {
     let mut bytes = Vec::new();
     merge.write_to(&mut bytes)?;
     Segment::from_bytes(bytes)
@@ -91,6 +92,23 @@ fn options_are_united_and_worked_out_from_content() {
         let inputs = [&with(Version::V17, "a", stored), &with(version, "b", located)];
         assert_eq!(options(merge_of(&inputs)), stored | located);
         assert_eq!(options(merge_of(&[&with(version, "c", sorted)])), sorted);
+    }
+}
+
+#[test]
+fn doc_values_that_an_input_lacks_are_made_from_its_postings() {
+    let with_values = Segment::open(testdata("go/mixed-v17.zap")).unwrap();
+    let without = with_values.hiding(|_| FieldOptions::DOC_VALUES);
+    let deleted = RoaringBitmap::from([1]);
+    for &version in Version::ALL {
+        let merge = |first: &Segment, last: &Segment| {
+            let merge = Merge::new().add(first, &deleted).add(last, &deleted).keep_duplicate_ids();
+            Content::read(&merged(&merge.format(version)).unwrap())
+        };
+        let whole = merge(&with_values, &with_values);
+        assert_eq!(merge(&with_values, &without), whole);
+        assert_eq!(merge(&without, &with_values), whole);
+        assert_ne!(merge(&without, &without), whole);
     }
 }
 

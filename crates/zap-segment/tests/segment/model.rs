@@ -4,7 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use zap::{DocNum, Document, FieldOptions, Format, Segment, SegmentBuilder, ValueType, Version};
+use zap_segment::{
+    DocNum, Document, FieldOptions, Format, Segment, SegmentBuilder, ValueType, Version,
+};
 
 pub(crate) fn config(cases: u32) -> ProptestConfig {
     ProptestConfig {

@@ -6,8 +6,10 @@ use std::path::Path;
 use std::sync::{Arc, Mutex};
 use std::{fs, iter};
 
-use zap::fs::PendingDir;
-use zap::{DocNum, Error, FieldId, Hit, Norm, Segment, SegmentBuilder, SegmentWriter, Version};
+use zap_segment::fs::PendingDir;
+use zap_segment::{
+    DocNum, Error, FieldId, Hit, Norm, Segment, SegmentBuilder, SegmentWriter, Version,
+};
 
 use crate::merge::merge_of;
 use crate::model::{build_with, text_document};

@@ -1,8 +1,8 @@
 //! Ways into a segment that the model's full read does not take.
 
-use zap::dictionary::{Automaton, Fuzzy, Regex};
-use zap::footer::{FieldRecord, SectionType};
-use zap::{DocNum, Error, Loss, RoaringBitmap, Segment, SegmentBuilder, Terms, Version};
+use zap_segment::dictionary::{Automaton, Fuzzy, Regex};
+use zap_segment::footer::{FieldRecord, SectionType};
+use zap_segment::{DocNum, Error, Loss, RoaringBitmap, Segment, SegmentBuilder, Terms, Version};
 
 use crate::merge::merge_of;
 use crate::model::{build_with, text_document};
@@ -71,12 +71,18 @@ fn foreign_and_cut_files_are_named_for_what_they_are() {
 fn vector_and_unknown_sections_are_reported_and_never_dropped_silently() {
     // No doc values, a tuning, one vector, its document, an index type, and three bytes of index.
     let vectors = [0, 0, 0, 1, 1, 0, 0, 3, 7, 8, 9];
-    let mut out = zap::codec::CountingWriter::new(Vec::new());
+    let mut out = zap_segment::codec::CountingWriter::new(Vec::new());
     std::io::Write::write_all(&mut out, &[&[0], &vectors[..], &[0]].concat()).unwrap();
     let mut field = FieldRecord::new("embedding");
     field.sections = vec![(SectionType::VECTORS, 1), (SectionType(9), 12)];
-    zap::footer::write(&mut out, Version::V17.into(), 0, 0, &[FieldRecord::new("_id"), field])
-        .unwrap();
+    zap_segment::footer::write(
+        &mut out,
+        Version::V17.into(),
+        0,
+        0,
+        &[FieldRecord::new("_id"), field],
+    )
+    .unwrap();
     let segment = Segment::from_bytes(out.finish().unwrap()).unwrap();
 
     let sections = segment.field("embedding").unwrap().raw_sections().unwrap();

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use proptest::prelude::*;
-use zap::{
+use zap_segment::{
     DocNum, Effect, Fault, FieldOptions, Repair, Repaired, RoaringBitmap, Segment, SegmentBuilder,
     Verify, Version,
 };
@@ -147,7 +147,7 @@ fn a_frequency_of_three_billion_costs_only_its_term() {
     let bytes = altered(|segment, bytes| {
         // After the chunk table come three hits of two bytes each.
         let mut entry = Vec::new();
-        zap::codec::varint::push(&mut entry, 3_000_000_000 << 1 | 1);
+        zap_segment::codec::varint::push(&mut entry, 3_000_000_000 << 1 | 1);
         bytes[whale_extent(segment).start + 2..][..5].copy_from_slice(&entry);
     });
     assert_only_whale_is_lost(bytes, "6000000001");
@@ -187,6 +187,7 @@ fn a_record_with_no_id_gets_it_back_from_the_dictionary() {
     let (copy, outcome) = repaired(Repair::from_bytes(bytes));
     let [lost] = &texts(&outcome, Effect::Lost)[..] else { panic!("{outcome:?}") };
     assert!(lost.starts_with("document \"a\": its stored values"), "{lost}");
+    assert!(lost.ends_with("have it index this document again"), "{lost}");
     assert_eq!(copy.document(DocNum(0)).unwrap().id(), b"a");
     assert_eq!(copy.field("body").unwrap().postings_list("whale").unwrap().unwrap().len(), 3);
 }
@@ -222,20 +223,28 @@ fn a_cut_file_keeps_its_whole_records_under_the_names_that_a_sibling_suggests() 
     assert_eq!((names(&copy), copy.find("b")), (names(&segment), Ok(Some(DocNum(0)))));
 
     // Only one of these stores text, but with two there is no telling.
-    let text = Some(zap::ValueType::TEXT);
-    let repair = repair.known_field("age", Some(zap::ValueType::NUMBER)).known_field("body", text);
+    let text = Some(zap_segment::ValueType::TEXT);
+    let repair =
+        repair.known_field("age", Some(zap_segment::ValueType::NUMBER)).known_field("body", text);
     assert_eq!(names(&repaired(repair.clone()).0), ["_id", "body"]);
     assert_eq!(names(&repaired(repair.known_field("title", text)).0), ["_id", "recovered_1"]);
 }
 
 #[test]
 fn doc_values_of_only_some_documents_are_a_warning() {
-    let mut plain = zap::Document::new("plain");
-    plain.add_value("body", FieldOptions::INDEXED).token("whale", 1, 0..5);
-    let without = build_with(SegmentBuilder::new(Version::V15), [plain]);
-    let mut bytes = Vec::new();
-    merge_of(&[&sample(Version::V15), &without]).write_to(&mut bytes).unwrap();
-    let merged = Segment::from_bytes(bytes).unwrap();
-    assert_eq!(faults(&merged), [Fault::PartialDocValues]);
-    assert!(Verify::new().segment(&merged).is_sound());
+    let mut writer =
+        zap_segment::SegmentWriter::new(Vec::new(), Version::V15, [("tag", None)]).unwrap();
+    let docs = [b"a", b"b"].map(|id| writer.add_document(id, [], None).unwrap());
+    let (tag, mut hits) = (writer.field_id("tag").unwrap(), writer.postings_encoder());
+    for field in [zap_segment::FieldId::ID, tag] {
+        for (doc, term) in docs.into_iter().zip([b"a", b"b"]) {
+            hits.add(zap_segment::Hit { doc, freq: 1, norm: zap_segment::Norm::Length(1) }, [])
+                .unwrap();
+            writer.add_term(field, term, &mut hits).unwrap();
+        }
+    }
+    writer.add_doc_values(tag, docs[0], [&b"a"[..]]).unwrap();
+    let partial = Segment::from_bytes(writer.finish().unwrap()).unwrap();
+    assert_eq!(faults(&partial), [Fault::PartialDocValues]);
+    assert!(Verify::new().segment(&partial).is_sound());
 }
