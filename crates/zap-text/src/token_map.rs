@@ -1,44 +1,39 @@
-//! Sets of stop words.
+//! Sets of words, such as stop words, which Bleve calls token maps.
 
 use std::ops::Range;
 
 use foldhash::HashSet;
 
-/// The words that `stop_en` drops: the Snowball project's English list.
-pub(crate) const ENGLISH_STOP_WORDS: &str = "\
-    a about above after again against all am an and any are aren't as at be because been before \
-    being below between both but by can't cannot could couldn't did didn't do does doesn't doing \
-    don't down during each few for from further had hadn't has hasn't have haven't having he \
-    he'd he'll he's her here here's hers herself him himself his how how's i i'd i'll i'm i've \
-    if in into is isn't it it's its itself let's me more most mustn't my myself no nor not of \
-    off on once only or other ought our ours ourselves out over own same shan't she she'd she'll \
-    she's should shouldn't so some such than that that's the their theirs them themselves then \
-    there there's these they they'd they'll they're they've this those through to too under \
-    until up very was wasn't we we'd we'll we're we've were weren't what what's when when's \
-    where where's which while who who's whom why why's with won't would wouldn't you you'd \
-    you'll you're you've your yours yourself yourselves";
+use crate::{Definition, PartError};
+
+/// The most that a file of words may hold.
+const MAX_FILE_BYTES: u64 = 64 << 20;
 
 const SLOT_BITS: u32 = 11;
-/// Any odd number is correct. This one gives each English stop word a slot of its own.
+/// The factor of the multiplicative hash. Any odd number works; with this one the short English
+/// stop words do not collide.
 const MULTIPLIER: u64 = 0x3ddd_9859_7875_e73f;
-/// Not a key: it has a byte, but a length of 0.
+/// Marks an empty slot. No word has this key, which says length 0 but has a byte set.
 const VACANT: u64 = 1;
-/// Set in a slot that the key of one of the `others` leads to.
+/// Flags a slot that a word in `others` hashes to, so that a miss must look there too.
 const HAS_OTHERS: u64 = 1 << 63;
 
 /// A set of words, of which most are found with one multiplication and one comparison.
 #[derive(Debug)]
-pub(crate) struct StopWords {
+pub struct TokenMap {
     /// The keys of words of up to 7 bytes.
     slots: Box<[u64; 1 << SLOT_BITS]>,
     /// Longer words, and those whose slot was taken.
     others: HashSet<Box<[u8]>>,
+    longest: usize,
 }
 
-impl StopWords {
-    pub(crate) fn new<'a>(words: impl IntoIterator<Item = &'a str>) -> Self {
-        let mut set = Self { slots: Box::new([VACANT; _]), others: HashSet::default() };
+impl TokenMap {
+    /// A set of `words`, which terms must match byte for byte.
+    pub fn new<'a>(words: impl IntoIterator<Item = &'a str>) -> Self {
+        let mut set = Self { slots: Box::new([VACANT; _]), others: HashSet::default(), longest: 0 };
         for word in words.into_iter().map(str::as_bytes) {
+            set.longest = set.longest.max(word.len());
             let key = key(word, word.len());
             let slot = &mut set.slots[slot(key)];
             if word.len() < 8 && *slot == VACANT {
@@ -51,9 +46,20 @@ impl StopWords {
         set
     }
 
+    /// The length of the longest word, in bytes.
+    pub(crate) fn longest(&self) -> usize {
+        self.longest
+    }
+
+    /// Whether `term` is one of the words.
+    #[inline]
+    pub fn contains(&self, term: &[u8]) -> bool {
+        self.contains_at(term, 0..term.len())
+    }
+
     /// Whether `bytes[term]` is in the set. Bytes after the term make the test faster.
     #[inline]
-    pub(super) fn contains(&self, bytes: &[u8], term: Range<usize>) -> bool {
+    pub(crate) fn contains_at(&self, bytes: &[u8], term: Range<usize>) -> bool {
         let key = key(&bytes[term.start..], term.end - term.start);
         let slot = self.slots[slot(key)];
         if slot & HAS_OTHERS == 0 {
@@ -66,6 +72,22 @@ impl StopWords {
     fn is_among_others(&self, term: &[u8]) -> bool {
         self.others.contains(term)
     }
+}
+
+/// The type `custom`: the words in a file, or else those in the definition.
+pub(crate) fn custom(definition: &Definition<'_>) -> Result<TokenMap, PartError> {
+    if let Ok(path) = definition.text("filename") {
+        let bytes = definition.read_file(path.as_ref(), MAX_FILE_BYTES)?;
+        let text = str::from_utf8(&bytes).map_err(|error| {
+            let line = 1 + memchr::memchr_iter(b'\n', &bytes[..error.valid_up_to()]).count();
+            definition.invalid(format!("names the file {path}, whose line {line} is not UTF-8"))
+        })?;
+        let without_comments = text.lines().filter_map(|line| line.split(['#', '|']).next());
+        return Ok(TokenMap::new(without_comments.flat_map(str::split_whitespace)));
+    }
+    let words = definition.get("tokens").and_then(|tokens| tokens.as_array());
+    let words = words.ok_or_else(|| definition.invalid("needs `tokens` or `filename`"))?;
+    Ok(TokenMap::new(words.iter().filter_map(|word| word.as_str())))
 }
 
 /// Up to 7 bytes of the word that `bytes` start with, under its length.
@@ -91,11 +113,11 @@ mod tests {
     fn a_crowded_set_holds_exactly_its_words() {
         let word = |number: u64| (number * number * number).to_string();
         let words: Vec<_> = (0..10_000).step_by(2).map(word).collect();
-        let set = StopWords::new(words.iter().map(String::as_str));
+        let set = TokenMap::new(words.iter().map(String::as_str));
         for number in 0..10_000 {
             let word = word(number);
-            assert_eq!(set.contains(word.as_bytes(), 0..word.len()), number % 2 == 0, "{word}");
+            assert_eq!(set.contains(word.as_bytes()), number % 2 == 0, "{word}");
         }
-        assert!(!set.contains(b"", 0..0));
+        assert!(!set.contains(b""));
     }
 }

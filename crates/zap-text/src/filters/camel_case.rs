@@ -1,8 +1,8 @@
 //! Bleve's `camelCase` filter: `parseHTTPReply2` becomes `parse`, `HTTP`, `Reply` and `2`.
 
-use super::tokens::Tokens;
 use crate::unicode::Category::{Lower, Number, Upper};
 use crate::unicode::category;
+use crate::{Token, Tokens};
 
 /// Positions are counted afresh, and spans are measured on the terms, not on the text.
 pub(super) fn apply(tokens: &mut Tokens) {
@@ -14,7 +14,7 @@ pub(super) fn apply(tokens: &mut Tokens) {
             let part;
             (part, rest) = rest.split_at(part_length(rest));
             position = position.wrapping_add(1);
-            let part = out.push(token, part);
+            let part = out.push(Token::default(), part);
             let end = start.wrapping_add(part.term().len() as u32);
             (part.position, part.start, part.end) = (position, start, end);
             start = end;

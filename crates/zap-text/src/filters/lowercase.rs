@@ -4,20 +4,32 @@
 //! them has become shorter in UTF-8, the unchanged ones after it are not moved up, and stale bytes
 //! show instead: `İstanbul` becomes `i\xb0stanbu`.
 
-use super::tokens::Tokens;
-use crate::unicode::{lossy_chars, push_chars, to_lower};
+use std::ops::Range;
+
+use fearless_simd::Level;
+
+use crate::unicode::{Category, category, lossy_chars, push_chars, to_lower};
+use crate::{Tokens, ascii};
 
 pub(super) fn apply(tokens: &mut Tokens) {
-    if tokens.ascii {
-        return tokens.bytes.make_ascii_lowercase();
+    let written = tokens.bytes.len();
+    if !tokens.ascii {
+        tokens.rewrite_where(may_have_other_capitals, |term, _, out| write_lowercase(term, out));
     }
-    for token in &tokens.list {
-        let term = &mut tokens.bytes[token.term()];
-        if term.is_ascii() {
-            term.make_ascii_lowercase();
-        }
+    // The terms that were rewritten lie beyond, and keep any stale capitals.
+    ascii::lowercase(Level::new(), &mut tokens.bytes[..written]);
+}
+
+/// Whether `bytes[term]` may have a capital that is not ASCII.
+#[inline]
+fn may_have_other_capitals(bytes: &[u8], term: Range<usize>) -> bool {
+    let is_plain = |c: char| c.is_ascii() || category(c) == Category::Lower;
+    match &bytes[term.clone()] {
+        // The characters from U+3000 to U+9FFF, such as ideographs, have no case.
+        [0xe3..=0xe9, 0x80..=0xbf, 0x80..=0xbf] => false,
+        _ if ascii::is_ascii_at(bytes, term) => false,
+        word => !str::from_utf8(word).is_ok_and(|word| word.chars().all(is_plain)),
     }
-    tokens.rewrite_non_ascii(|term, _, out| write_lowercase(term, out));
 }
 
 fn write_lowercase(term: &[u8], out: &mut Vec<u8>) {

@@ -1,27 +1,51 @@
 //! Unicode normalisation as Go does it: by Unicode 15, in the stream-safe format, and with a
 //! composition step that departs from the standard in rare cases.
 
+use std::sync::Arc;
+
 use unicode_normalization::char::{canonical_combining_class, compose, decompose_compatible};
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
 use crate::unicode::{Category, category, is_combining, push_chars};
+use crate::{Definition, PartError, TokenFilter, Tokens};
 
 /// The longest run of combining characters that the stream-safe format allows.
 const MAX_COMBINING: usize = 30;
 /// What breaks up a longer run.
 const GRAPHEME_JOINER: char = '\u{34f}';
 
+/// A Unicode normal form.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Form {
+    /// Canonical composition.
     Nfc,
+    /// Canonical decomposition.
     Nfd,
+    /// Compatibility composition.
     Nfkc,
+    /// Compatibility decomposition.
     Nfkd,
+}
+
+pub(super) fn filter(definition: &Definition<'_>) -> Result<Arc<dyn TokenFilter>, PartError> {
+    Ok(Arc::new(match definition.text("form")? {
+        "nfc" => Form::Nfc,
+        "nfd" => Form::Nfd,
+        "nfkc" => Form::Nfkc,
+        "nfkd" => Form::Nfkd,
+        _ => return Err(definition.needs("form", "nfc, nfd, nfkc or nfkd")),
+    }))
+}
+
+impl TokenFilter for Form {
+    fn filter(&self, tokens: &mut Tokens) {
+        tokens.rewrite_non_ascii(|term, chars, out| self.write(term, chars, out));
+    }
 }
 
 impl Form {
     /// Bytes that are not UTF-8 pass unchanged. `chars` is scratch space.
-    pub(super) fn write(self, term: &[u8], chars: &mut Vec<char>, out: &mut Vec<u8>) {
+    fn write(self, term: &[u8], chars: &mut Vec<char>, out: &mut Vec<u8>) {
         for chunk in term.utf8_chunks() {
             let mut rest = chunk.valid();
             while !rest.is_empty() {
@@ -89,7 +113,8 @@ fn recompose(chars: &mut Vec<char>) {
     let class = |c| if is_unassigned(c) { 0 } else { canonical_combining_class(c) };
     let (mut base, mut index, mut only_hangul) = (0, 1, false);
     while let Some(&c) = chars.get(index) {
-        if !is_combining(c) {
+        // A halfwidth voicing mark is no starter to Go, as its compatibility form combines.
+        if !is_combining(c) && combining_ends(c).0 == 0 {
             (base, index, only_hangul) = (index, index + 1, false);
             continue;
         }
@@ -127,4 +152,16 @@ fn compose_in_any_plane(base: char, mark: char) -> Option<char> {
         let moved = |c: char| char::from_u32(u32::from(c) & 0xffff | plane);
         compose(moved(base)?, moved(mark)?).filter(|&c| !is_unassigned(c))
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_accent_composes_across_a_halfwidth_voicing_mark_as_in_go() {
+        let mut out = Vec::new();
+        Form::Nfc.write("K\u{ff9e}\u{302e}\u{301}".as_bytes(), &mut Vec::new(), &mut out);
+        assert_eq!(out, "\u{1e30}\u{ff9e}\u{302e}".as_bytes());
+    }
 }

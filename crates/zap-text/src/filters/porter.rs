@@ -2,6 +2,9 @@
 //!
 //! Bleve's variant differs in one way: a suffix counts only if something stands before it.
 
+use crate::Tokens;
+use crate::unicode::{lossy_chars, push_chars};
+
 const DOUBLE_SUFFIXES: &[(&str, &str)] = &[
     ("ational", "ate"),
     ("tional", "tion"),
@@ -41,7 +44,18 @@ const LAST_SUFFIXES: &[&str] = &[
     "ism", "ate", "iti", "ous", "ive", "ize",
 ];
 
-pub(super) fn stem(word: &mut Vec<char>) {
+pub(super) fn apply(tokens: &mut Tokens) {
+    tokens.rewrite_cached(
+        |token| !token.keyword,
+        |term, word, out| {
+            word.extend(lossy_chars(term));
+            stem(word);
+            push_chars(out, word.iter().copied());
+        },
+    );
+}
+
+fn stem(word: &mut Vec<char>) {
     if word.len() <= 2 {
         return;
     }

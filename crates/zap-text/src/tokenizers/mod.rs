@@ -1,33 +1,52 @@
 //! The ways to cut a text into tokens.
 
-use regex_automata::meta::Regex;
+mod exception;
+mod web;
+mod words;
 
-use super::tokens::{Token, Tokens};
-use super::words;
-use crate::unicode;
+use std::sync::{Arc, LazyLock};
 
-#[derive(Debug)]
-pub(crate) enum Tokenizer {
-    Unicode,
-    Whitespace,
-    Letter,
-    Single,
-    Regexp(Regex),
+use crate::pattern::Pattern;
+use crate::{Registry, Token, TokenKind, Tokenizer, Tokens, unicode};
+
+pub(crate) fn register(registry: &mut Registry) {
+    registry.add_tokenizer("unicode", words::split);
+    registry.add_tokenizer("single", |text: &str, out: &mut Tokens| out.push_span(0..text.len()));
+    registry.add_tokenizer("letter", |text: &str, tokens: &mut Tokens| {
+        split_runs(text, tokens, unicode::is_letter);
+    });
+    registry.add_tokenizer("whitespace", |text: &str, tokens: &mut Tokens| {
+        split_runs(text, tokens, |c| !c.is_whitespace());
+    });
+    registry.add_type("exception", exception::tokenizer);
+    registry.add_type("web", web::tokenizer);
+    registry.add_type::<dyn Tokenizer>("regexp", |definition| {
+        Ok(Arc::new(Matches(definition.pattern(definition.text("regexp")?)?)))
+    });
 }
 
-impl Tokenizer {
-    pub(super) fn split(&self, text: &str, tokens: &mut Tokens) {
-        match self {
-            Self::Unicode => words::split(text, tokens),
-            Self::Whitespace => split_runs(text, tokens, |c| !c.is_whitespace()),
-            Self::Letter => split_runs(text, tokens, unicode::is_letter),
-            Self::Single => tokens.push(0..text.len()),
-            Self::Regexp(regex) => {
-                // An empty match gives no token, but uses up a position.
-                let matches = regex.find_iter(text).zip(1..).filter(|(found, _)| !found.is_empty());
-                tokens.list.extend(matches.map(|(found, nth)| Token::of_text(found.range(), nth)));
+/// Makes a token of each match of a regular expression.
+struct Matches(Pattern);
+
+impl Tokenizer for Matches {
+    fn tokenize(&self, text: &str, tokens: &mut Tokens) {
+        // An empty match gives no token, but uses up a position.
+        for (found, nth) in self.0.0.find_iter(text).zip(1..).filter(|(it, _)| !it.is_empty()) {
+            let kind = kind_by_script(&text[found.range()]);
+            tokens.push_of_text(Token { kind, ..Token::of_text(found.range(), nth) });
+            if tokens.is_cut() {
+                return;
             }
         }
+    }
+}
+
+fn kind_by_script(term: &str) -> TokenKind {
+    static IDEOGRAPH: LazyLock<Pattern> =
+        LazyLock::new(|| Pattern::fixed(r"[\p{Han}\p{Hangul}\p{Hiragana}\p{Katakana}]"));
+    match !term.is_ascii() && IDEOGRAPH.0.is_match(term) {
+        true => TokenKind::Ideographic,
+        false => TokenKind::Word,
     }
 }
 
@@ -39,12 +58,12 @@ fn split_runs(text: &str, tokens: &mut Tokens, belongs: impl Fn(char) -> bool) {
     for (offset, c) in text.char_indices() {
         if !belongs(c) {
             if start < offset {
-                tokens.push(start..offset);
+                tokens.push_span(start..offset);
             }
             start = offset + c.len_utf8();
         }
     }
     if start < text.len() {
-        tokens.push(start..text.len());
+        tokens.push_span(start..text.len());
     }
 }

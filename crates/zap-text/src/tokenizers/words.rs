@@ -4,10 +4,11 @@
 
 use std::ops::Range;
 
-use super::tokens::{PADDING_BEFORE, Token, Tokens};
-use crate::unicode::{WordClass, is_hangul, word_class};
+use fearless_simd::{Level, Simd, dispatch};
 
-const BLOCK: usize = 64;
+use crate::ascii::{BLOCK, find_non_ascii, word_bytes};
+use crate::tokens::{PADDING_BEFORE, Token, TokenKind, Tokens, has_room};
+use crate::unicode::{WordClass, is_hangul, word_class};
 
 pub(super) fn split(text: &str, tokens: &mut Tokens) {
     if tokens.ascii {
@@ -16,7 +17,7 @@ pub(super) fn split(text: &str, tokens: &mut Tokens) {
     // No word goes on past a space, so the two ways of splitting take turns there.
     let bytes = text.as_bytes();
     let mut done = 0;
-    while let Some(distance) = bytes[done..].iter().position(|byte| !byte.is_ascii()) {
+    while let Some(distance) = find_non_ascii(&bytes[done..]) {
         let foreign = done + distance;
         let start = memchr::memrchr(b' ', &bytes[done..foreign]).map_or(done, |at| done + at);
         let end = memchr::memchr(b' ', &bytes[foreign..]).map_or(bytes.len(), |at| foreign + at);
@@ -29,14 +30,22 @@ pub(super) fn split(text: &str, tokens: &mut Tokens) {
 
 /// Splits a stretch of ASCII that no word leads into or out of.
 fn split_ascii(stretch: Range<usize>, tokens: &mut Tokens) {
-    let Tokens { bytes, list, .. } = tokens;
+    dispatch!(Level::new(), simd => split_blocks(simd, stretch, tokens));
+}
+
+#[inline(always)]
+fn split_blocks<S: Simd>(simd: S, stretch: Range<usize>, tokens: &mut Tokens) {
+    let Tokens { bytes, list, bounds, .. } = tokens;
     let mut open_word = None;
     for base in stretch.clone().step_by(BLOCK) {
         let window = bytes[base + PADDING_BEFORE - 1..].first_chunk().expect("the text is padded");
         let in_stretch = u64::MAX >> BLOCK.saturating_sub(stretch.end - base);
-        let in_word = word_bytes(window) & in_stretch;
+        let in_word = word_bytes(simd, window) & in_stretch;
         let after_word = in_word << 1 | u64::from(open_word.is_some());
         let (mut starts, mut ends) = (in_word & !after_word, !in_word & after_word);
+        if !has_room(bounds, list.len() + ends.count_ones() as usize, 0) {
+            return;
+        }
         let take = |bits: &mut u64| {
             let offset = base + bits.trailing_zeros() as usize;
             *bits &= bits.wrapping_sub(1);
@@ -53,29 +62,8 @@ fn split_ascii(stretch: Range<usize>, tokens: &mut Tokens) {
         }
     }
     if let Some(start) = open_word {
-        tokens.push(start..stretch.end);
+        tokens.push_span(start..stretch.end);
     }
-}
-
-/// A bit for each byte of a block that is in a word. The window has one more byte on each side.
-///
-/// It has no branches, so that the compiler turns it into vector instructions.
-fn word_bytes(window: &[u8; BLOCK + 2]) -> u64 {
-    let letter = |byte: u8| (byte | 0x20).wrapping_sub(b'a') < 26;
-    let digit = |byte: u8| byte.wrapping_sub(b'0') < 10;
-    let mut flags = [0; BLOCK];
-    for (index, flag) in flags.iter_mut().enumerate() {
-        let (before, byte, after) = (window[index], window[index + 1], window[index + 2]);
-        let joins_both = (byte == b'.') | (byte == b'\'');
-        let joins_letters = (joins_both | (byte == b':')) & letter(before) & letter(after);
-        let joins_digits =
-            (joins_both | (byte == b',') | (byte == b';')) & digit(before) & digit(after);
-        *flag =
-            u8::from(letter(byte) | digit(byte) | (byte == b'_') | joins_letters | joins_digits);
-    }
-    // The product gathers the low bits of eight bytes in its top byte.
-    let gather = |eight| u64::from_le_bytes(eight).wrapping_mul(0x0102_0408_1020_4080) >> 56;
-    flags.as_chunks().0.iter().rev().fold(0, |bits, &eight| bits << 8 | gather(eight))
 }
 
 /// Splits a stretch of any script.
@@ -83,14 +71,28 @@ fn split_any(text: &str, stretch: Range<usize>, tokens: &mut Tokens) {
     let mut start = stretch.start;
     while let Some(first) = text[start..stretch.end].chars().next() {
         let rest = &text[start..stretch.end];
-        let (length, is_word) = match word_length(rest).max(hangul_length(first, rest)) {
-            0 => (lone_length(first, rest), word_class(first) == WordClass::Ideograph),
-            length => (length, true),
+        let (length, is_word) = match word_class(first) {
+            WordClass::Ideograph => (length_with_marks(first, rest), true),
+            _ => match word_length(rest).max(hangul_length(first, rest)) {
+                0 => (lone_length(first, rest), false),
+                length => (length, true),
+            },
         };
         if is_word {
-            tokens.push(start..start + length);
+            let token = Token::of_text(start..start + length, tokens.list.len() + 1);
+            tokens.push_of_text(Token { kind: kind(first, &rest[..length]), ..token });
         }
         start += length;
+    }
+}
+
+/// Han, Hiragana and words of nothing but Katakana are ideographic. Hangul is not.
+fn kind(first: char, word: &str) -> TokenKind {
+    let is_katakana = |c| matches!(word_class(c), WordClass::Katakana | WordClass::Extend);
+    match word_class(first) {
+        WordClass::Ideograph => TokenKind::Ideographic,
+        WordClass::Katakana if word.chars().all(is_katakana) => TokenKind::Ideographic,
+        _ => TokenKind::Word,
     }
 }
 
@@ -109,11 +111,16 @@ fn hangul_length(first: char, text: &str) -> usize {
 /// The length of a character that starts no longer word, with the marks that it keeps.
 fn lone_length(first: char, text: &str) -> usize {
     let keeps_marks = match word_class(first) {
-        WordClass::Ideograph | WordClass::Extend | WordClass::Flag => true,
+        WordClass::Extend | WordClass::Flag => true,
         _ => first.is_ascii() && !('\n'..='\r').contains(&first),
     };
-    let rest = &text[first.len_utf8()..];
-    text.len() - if keeps_marks { rest.trim_start_matches(is_extend) } else { rest }.len()
+    if keeps_marks { length_with_marks(first, text) } else { first.len_utf8() }
+}
+
+#[inline]
+fn length_with_marks(first: char, text: &str) -> usize {
+    let marks = text[first.len_utf8()..].chars().take_while(|&c| is_extend(c));
+    marks.fold(first.len_utf8(), |length, mark| length + mark.len_utf8())
 }
 
 /// What a word has ended with so far.
@@ -191,6 +198,13 @@ mod tests {
         split(&mut tokens);
         tokens.for_each(|_, position, span| spans.push((position, span)));
         spans
+    }
+
+    #[test]
+    fn no_ideograph_starts_a_longer_word() {
+        for c in ('\0'..=char::MAX).filter(|&c| word_class(c) == WordClass::Ideograph) {
+            assert!(!is_hangul(c) && After::Nothing.then(c).is_none(), "{c:?}");
+        }
     }
 
     proptest! {

@@ -5,6 +5,7 @@
 
 mod categories;
 mod combining;
+mod folding;
 mod word_classes;
 
 use std::sync::LazyLock;
@@ -92,6 +93,17 @@ pub(crate) fn is_hangul(c: char) -> bool {
 /// Whether normalisation may reorder `c` or compose it with the character before it.
 pub(crate) fn is_combining(c: char) -> bool {
     search(combining::COMBINING, c.into())
+}
+
+/// Whether `c` is an accent, a vowel sign or another mark that belongs to the letter before it.
+pub(crate) fn is_mark(c: char) -> bool {
+    category(c) == Category::Other && unicode_normalization::char::is_combining_mark(c)
+}
+
+/// The ASCII that `c` looks like, if it is not ASCII itself.
+pub(crate) fn folded(c: char) -> Option<&'static str> {
+    let index = folding::FOLDING.binary_search_by_key(&c, |&(from, _)| from).ok()?;
+    Some(folding::FOLDING[index].1)
 }
 
 /// The one-to-one lower case. Unicode never changes a case pair; it only adds new ones.

@@ -1,0 +1,10 @@
+//! Irish, which has no analyzer.
+
+#![cfg(feature = "languages")]
+
+use crate::Registry;
+use crate::filters::elision;
+
+pub(super) fn register(registry: &mut Registry) {
+    registry.add_type("elision_ga", |it| Ok(elision(it.part("articles_ga")?)));
+}
