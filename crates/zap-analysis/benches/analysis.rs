@@ -45,7 +45,7 @@ fn main() {
 
     let record = |text: &String| json!({"body": text, "length": text.len()}).to_string();
     let records: Vec<_> = texts(ENGLISH).iter().map(record).collect();
-    let (mut mapper, mut document) = (mapping.mapper().unwrap(), zap::Document::default());
+    let (mut mapper, mut document) = (mapping.mapper().unwrap(), zap_segment::Document::default());
     measure(&mut criterion, "records", &records, |record| {
         mapper.map_json(record.as_bytes(), 1, black_box(&mut document)).unwrap();
     });

@@ -11,6 +11,11 @@ pub enum MappingError {
         /// What is wrong with it.
         reason: String,
     },
+    /// Its arrays and objects lie too deep in each other.
+    #[error(
+        "a mapping can have at most 127 levels of JSON, which is 61 properties within each other"
+    )]
+    TooDeep,
     /// The mapping needs something that this crate cannot reproduce.
     #[error("the {kind} `{name}` is not supported")]
     #[non_exhaustive]
@@ -36,6 +41,15 @@ pub enum MappingError {
 impl MappingError {
     pub(crate) fn unsupported(kind: &'static str, name: &str) -> Self {
         Self::Unsupported { kind, name: name.to_owned() }
+    }
+}
+
+impl From<zap_text::PartError> for MappingError {
+    fn from(zap_text::PartError { kind, name, problem, .. }: zap_text::PartError) -> Self {
+        match problem {
+            Some(problem) => Self::Invalid { kind, name, problem },
+            None => Self::Unsupported { kind, name },
+        }
     }
 }
 
@@ -84,6 +98,15 @@ pub enum RecordError {
         /// How many bytes it may have.
         limit: usize,
     },
+    /// The record has too many values, or its analysis makes too much of them.
+    #[error("a record can have at most {limit} {what}")]
+    #[non_exhaustive]
+    TooLarge {
+        /// What is counted, such as "values".
+        what: &'static str,
+        /// How many it may have.
+        limit: usize,
+    },
     /// The record has neither `_id` nor the key that was named to hold ids.
     #[error("the record has no `{key}` to take its id from")]
     #[non_exhaustive]
@@ -91,10 +114,32 @@ pub enum RecordError {
         /// The key.
         key: String,
     },
+    /// The record has a value for a field that needs a part which the registry lacks.
+    #[error(
+        "cannot index the field `{field}`: {error}; records without that field can still be \
+         indexed, and a Rust program can supply the part"
+    )]
+    #[non_exhaustive]
+    UnknownPart {
+        /// The field.
+        field: String,
+        /// What it needs.
+        error: Box<MappingError>,
+    },
     /// The value that should be the id cannot be one.
     #[error(r#"the id at column {column} must be a non-empty string, a number or {{"hex":"..."}}"#)]
     #[non_exhaustive]
     InvalidId {
+        /// Where the value starts.
+        column: usize,
+    },
+    /// The id that was given for the record has no bytes.
+    #[error("an id may not be empty")]
+    EmptyId,
+    /// The record's `_id` differs from the id that was given for it.
+    #[error("the `_id` at column {column} differs from the id that the record is to have")]
+    #[non_exhaustive]
+    OtherId {
         /// Where the value starts.
         column: usize,
     },

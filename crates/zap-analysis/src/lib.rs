@@ -1,4 +1,4 @@
-//! Bleve's mappings and analyzers: a JSON record in, an analysed [`zap::Document`] out.
+//! Bleve's mappings and analyzers: a JSON record in, an analysed [`zap_segment::Document`] out.
 //!
 //! Bleve analyses a query with the analyzer that indexed the field, so an index is searchable
 //! from Go only if its terms are Bleve's. This crate gives the terms, positions and stored bytes
@@ -8,7 +8,7 @@
 //! use zap_analysis::Mapping;
 //!
 //! let mut mapper = Mapping::default().mapper()?;
-//! let mut document = zap::Document::default();
+//! let mut document = zap_segment::Document::default();
 //! mapper.map_json(br#"{"_id": "moby", "title": "The White Whale"}"#, 1, &mut document)?;
 //!
 //! assert_eq!(document.id(), b"moby");
@@ -20,16 +20,20 @@
 
 #![forbid(unsafe_code)]
 
-mod analyzer;
 mod error;
 mod export;
+mod go_regex;
 mod mapper;
 mod mapping;
-mod unicode;
+mod omissions;
+mod typed;
 pub mod values;
 
-pub use analyzer::{Analyzer, translate_go_regex};
 pub use error::{MappingError, RecordError};
-pub use export::{ExportedRecord, Exporter};
-pub use mapper::{Mapper, ValueLoss};
-pub use mapping::{Mapping, ScoringModel};
+pub use export::{ExportedRecord, Exporter, RecordWriter};
+pub use go_regex::translate_go_regex;
+pub use mapper::{Mapper, MissedTypes, SpatialPlugin, ValueLoss};
+pub use mapping::{Mapping, ScoringModel, VectorField};
+pub use omissions::{Omission, Omissions};
+pub use typed::from_exported;
+pub use zap_text::{self as text, Analyzer, Registry};

@@ -9,8 +9,12 @@ use zap_analysis::Mapping;
 #[test]
 fn every_analyzer_gives_bleves_tokens() {
     let mapping = Mapping::from_json(include_bytes!("data/analyzers.mapping.json")).unwrap();
-    let texts = include_str!("data/texts.jsonl").lines().cycle();
-    for (expected, text) in include_str!("data/tokens.expected.txt").lines().zip(texts) {
+    let texts = include_str!("data/texts.jsonl").lines();
+    let expected = include_str!("data/tokens.expected.txt").lines();
+    let definitions: Value = serde_json::from_slice(&mapping.to_json()).unwrap();
+    let defined = definitions["analysis"]["analyzers"].as_object().unwrap().len();
+    assert!(expected.clone().count() >= defined * texts.clone().count());
+    for (expected, text) in expected.zip(texts.cycle()) {
         let (name, _) = expected.split_once(' ').unwrap();
         let text: String = serde_json::from_str(text).unwrap();
         let tokens = describe::tokens(&mut mapping.analyzer_named(name).unwrap(), &text);
@@ -19,7 +23,7 @@ fn every_analyzer_gives_bleves_tokens() {
 }
 
 fn assert_documents(mapping: &Mapping, expected: &str) {
-    let (mut mapper, mut document) = (mapping.mapper().unwrap(), zap::Document::default());
+    let (mut mapper, mut document) = (mapping.mapper().unwrap(), zap_segment::Document::default());
     let records = include_str!("data/records.jsonl").lines();
     assert_eq!(records.clone().count(), expected.lines().count());
     for ((record, expected), number) in records.zip(expected.lines()).zip(1..) {

@@ -40,14 +40,14 @@ fn what_cannot_be_used_is_still_kept() {
     let read = mapping(json!({
         "scoring_model": "bm25",
         "default_field": "body",
-        "default_analyzer": "fr",
-        "default_mapping": {"properties": {"v": {"fields": [{"type": "vector", "dims": 3}]}}},
+        "default_analyzer": "own",
+        "default_mapping": {"properties": {"v": {"fields": [{"type": "tensor", "dims": 3}]}}},
     }));
     assert_eq!((read.scoring_model(), read.default_field()), (Ok(ScoringModel::Bm25), "body"));
     let written: Value = serde_json::from_slice(&read.to_json()).unwrap();
     assert_eq!(written["default_mapping"]["properties"]["v"]["fields"][0]["dims"], 3);
     assert_eq!(mapping(written), read);
-    assert_eq!(read.mapper().unwrap_err().to_string(), "the analyzer `fr` is not supported");
+    assert_eq!(read.mapper().unwrap_err().to_string(), "the analyzer `own` is not supported");
     assert!(read.analyzer_for_field("body").is_err());
     assert!(read.analyzer_named("standard").is_ok());
 }
@@ -87,72 +87,20 @@ fn validation_finds_what_no_record_needs_but_bleve_refuses() {
     for json in [
         json!({}),
         dates("2006-01-02T03:04:05.000PM Z07:00"),
-        defining("token_filters", json!({"type": "shingle"})),
+        defining("token_filters", json!({"type": "own"})),
     ] {
         assert_eq!(mapping(json).validate(), Ok(()));
     }
 }
 
 #[test]
-fn analyzer_parts_are_refused_by_name() {
-    let refusal = |tokenizer: &str, filters: &[&str], char_filters: &[&str]| {
-        let analysis = json!({
-            "analyzers": {"a": {
-                "type": "custom",
-                "tokenizer": tokenizer,
-                "token_filters": filters,
-                "char_filters": char_filters,
-            }},
-            "tokenizers": {"open": {"type": "regexp", "regexp": "(a"}},
-            "token_maps": {"file": {"type": "custom", "filename": "words.txt"}},
-            "token_filters": {
-                "pairs": {"type": "shingle"},
-                "grams": {"type": "ngram", "min": 1, "max": 2},
-                "huge": {"type": "ngram", "min": 1, "max": 1e9},
-                "stop": {"type": "stop_tokens", "stop_token_map": "file"},
-            },
-        });
-        let unused = mapping(json!({"analysis": analysis}));
-        assert!(unused.mapper().is_ok());
-        unused.analyzer_named("a").unwrap_err().to_string()
+fn a_field_type_is_refused_only_where_a_record_can_reach_it() {
+    let with = |enabled: bool| {
+        let property = json!({"enabled": enabled, "fields": [{"type": "colour"}]});
+        mapping(json!({"default_mapping": {"properties": {"p": property}}})).mapper()
     };
-    assert_eq!(refusal("web", &[], &[]), "the tokenizer `web` is not supported");
-    assert_eq!(refusal("single", &[], &["html"]), "the character filter `html` is not supported");
-    assert_eq!(
-        refusal("open", &[], &[]),
-        "the tokenizer `open` has an unusable pattern: unclosed group"
-    );
-    for (filters, message) in [
-        (&["pairs"][..], "the token filter `shingle` is not supported"),
-        (&["huge"], "the token filter `huge` needs `max` to be a number from 0 to 64"),
-        (&["length"], "the token filter `length` needs `min` or `max`"),
-        (&["grams", "grams"], "the analyzer `a` has more than one n-gram filter"),
-        (&["to_lower"; 65], "the analyzer `a` has more than 64 token filters"),
-        (&["stop"], "the token map `file` names a file; list its words under `tokens` instead"),
-    ] {
-        assert_eq!(refusal("single", filters, &[]), message);
-    }
-}
-
-#[test]
-fn fields_are_refused_only_where_a_record_can_reach_them() {
-    let with = |enabled: bool, field: &Value| {
-        let parsers = json!({"zoned": {"type": "flexiblego", "layouts": ["15:04 MST"]}});
-        mapping(json!({
-            "default_mapping": {"properties": {"p": {"enabled": enabled, "fields": [field]}}},
-            "analysis": {"date_time_parsers": parsers},
-        }))
-    };
-    for (field, refused) in [
-        (json!({"type": "geoshape"}), "field type `geoshape`"),
-        (json!({"type": "text", "index": true, "analyzer": "cjk"}), "analyzer `cjk`"),
-        (json!({"type": "datetime", "date_format": "unix_sec"}), "date parser `unix_sec`"),
-        (json!({"type": "datetime", "date_format": "zoned"}), "date layout `15:04 MST`"),
-    ] {
-        assert!(with(false, &field).mapper().is_ok());
-        let message = with(true, &field).mapper().unwrap_err().to_string();
-        assert_eq!(message, format!("the {refused} is not supported"));
-    }
+    assert!(with(false).is_ok());
+    assert_eq!(with(true).unwrap_err().to_string(), "the field type `colour` is not supported");
 }
 
 #[test]
@@ -188,7 +136,7 @@ fn nested_paths_are_listed() {
 #[test]
 fn a_mapping_shaped_like_giteas_issue_index_works() {
     let mapping = Mapping::from_json(include_bytes!("data/issues.mapping.json")).unwrap();
-    let (mut mapper, mut document) = (mapping.mapper().unwrap(), zap::Document::default());
+    let (mut mapper, mut document) = (mapping.mapper().unwrap(), zap_segment::Document::default());
     let record = br#"{"title": "fixHTTPCafe\u0301", "_type": "issueIndexerDocType"}"#;
     mapper.map_json(record, 1, &mut document).unwrap();
     let title: Vec<_> = document.values().next().unwrap().tokens().map(|t| t.term).collect();

@@ -3,8 +3,8 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};
-use zap::Document;
 use zap_analysis::{Mapper, Mapping, RecordError, values};
+use zap_segment::Document;
 
 fn map(mapper: &Mapper, record: impl AsRef<[u8]>) -> Result<Document, RecordError> {
     let mut document = Document::new("stale");
@@ -110,7 +110,7 @@ fn the_last_of_repeated_keys_counts_in_objects_of_any_size() {
 #[test]
 fn an_export_maps_to_the_same_values() {
     let summary = |document: &Document| {
-        let describe = |value: zap::Value<'_>| {
+        let describe = |value: zap_segment::Value<'_>| {
             let terms: Vec<_> = value.tokens().collect();
             let place = (value.field(), value.array_positions());
             format!("{place:?} {:?} {:?} {terms:?}", value.options(), value.content())
@@ -174,7 +174,7 @@ proptest! {
 
 #[test]
 fn values_that_bleve_drops_or_rounds_are_reported() {
-    use zap_analysis::ValueLoss::{DateOutOfRange, Rounded, WrongType};
+    use zap_analysis::ValueLoss::{DateOutOfRange, NoGeoPoint, Rounded, WrongType};
     let mapping = br#"{"default_mapping": {"properties": {
         "n": {"fields": [{"type": "number"}]}, "day": {"fields": [{"type": "datetime"}]},
         "either": {"fields": [{"type": "number"}, {"type": "text"}]},
@@ -185,6 +185,10 @@ fn values_that_bleve_drops_or_rounds_are_reported() {
         (r#"{"day": "1564-04-26", "n": "7"}"#, &[(DateOutOfRange, "day"), (WrongType, "n")]),
         (r#"{"day": "soon", "n": -9007199254740993}"#, &[(WrongType, "day"), (Rounded, "n")]),
         (r#"{"a": [1234567890123456789], "at": 5}"#, &[(Rounded, "a"), (WrongType, "at")]),
+        (r#"{"at": {"Lat": 48.9, "Lon": 2.5}}"#, &[(NoGeoPoint, "at")]),
+        (r#"{"at": [[2.3, 48.9], [2.3, 48.9, 35]]}"#, &[(NoGeoPoint, "at")]),
+        (r#"{"at": "48.9 N, 2.3 E"}"#, &[(NoGeoPoint, "at")]),
+        (r#"{"at": [{}, [], null, {"lat": 48.9, "lng": 2.3}, [2.3, 48.9], "u09t"]}"#, &[]),
         (r#"{"a": 9007199254740992, "b": 1.23e300, "_id": 1234567890123456789}"#, &[]),
         (r#"{"n": [null, 1], "day": "", "either": [1, "a"], "at": [2.3, 48.9]}"#, &[]),
     ] {

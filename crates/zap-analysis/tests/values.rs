@@ -3,10 +3,10 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use serde_json::json;
-use zap::ValueType;
 use zap_analysis::values::{
     PrefixCoded, f64_to_sortable, parse_query_date, sortable_to_f64, to_json,
 };
+use zap_segment::ValueType;
 
 fn whole(value: i64) -> Vec<u8> {
     PrefixCoded::encode(value, 0).unwrap().as_ref().to_vec()
@@ -50,9 +50,10 @@ fn stored_values_become_json() {
         (ValueType::DATE, whole(-1), json!("1969-12-31T23:59:59.999999999Z")),
         (ValueType::DATE, date(0, "Mon 2 Jan 2006"), json!("Thu 1 Jan 1970")),
         (ValueType::DATE, date(500_000_000, "2006-01-02 15:04:05"), json!("1970-01-01 00:00:00.5")),
+        (ValueType::DATE, date(-2_000_000_000, "unix_sec"), json!("-2")),
         // Layouts that would lose something.
         (ValueType::DATE, date(1_000_000_000, "2006-01-02"), json!("1970-01-01T00:00:01Z")),
-        (ValueType::DATE, date(0, "unix_sec"), json!("1970-01-01T00:00:00Z")),
+        (ValueType::DATE, date(1, "unix_sec"), json!("1970-01-01T00:00:00.000000001Z")),
     ] {
         assert_eq!(to_json(value_type, &bytes), expected);
     }
@@ -77,7 +78,7 @@ proptest! {
     #[test]
     fn a_date_is_a_string_whatever_its_layout(
         nanoseconds: i64,
-        layout in "(2006|Jan|Mon|_2|0[0-6]|[1-5]|PM|Z07|:00|-07|[.,]0{1,12}|.999| |.){0,9}",
+        layout in "(2006|Jan|Mon|_2|0[0-6]|[1-5]|PM|MST|002|__2|Z07|:00|-07|[.,]0{1,12}|.999| |.){0,9}",
     ) {
         prop_assert!(to_json(ValueType::DATE, &date(nanoseconds, &layout)).is_string());
     }
@@ -85,7 +86,7 @@ proptest! {
     #[test]
     fn dates_and_points_map_back_to_their_bytes(bits: i64) {
         let mapping = zap_analysis::Mapping::from_json(include_bytes!("data/fields.mapping.json"));
-        let (mut mapper, mut document) = (mapping?.mapper()?, zap::Document::default());
+        let (mut mapper, mut document) = (mapping?.mapper()?, zap_segment::Document::default());
         let moment = date(bits, "2006-01-02 15:04:05 -0700");
         for (key, value_type, bytes) in
             [("seen", ValueType::DATE, moment), ("at", ValueType::GEO_POINT, whole(bits))]

@@ -1,12 +1,16 @@
 //! The way back: from a document's stored values to a JSON record.
 
+mod vectors;
+
 use std::borrow::Cow;
 use std::collections::{BTreeMap, VecDeque};
+use std::sync::Arc;
 
 use serde_json::Value;
-use zap::{DecodeError, DocNum, FieldId, Segment, StoredValue, ValueType};
+use zap_segment::{DecodeError, DocNum, FieldId, Segment, StoredValue, ValueType};
 
-use crate::values;
+use crate::Mapping;
+use crate::values::{self, DateParser};
 
 /// Positions deeper than this, or with more holes, are taken for damage and not rebuilt.
 const MAX_DEPTH: usize = 64;
@@ -23,9 +27,27 @@ pub struct Exporter<'a> {
     children: BTreeMap<DocNum, Vec<DocNum>>,
     /// By field id.
     is_hidden: Vec<bool>,
+    dates: DateParsers<'a>,
+    vectors: Vec<vectors::Column<'a>>,
     buffer: Vec<u8>,
     /// How many more nulls the current record may have.
     holes: u64,
+}
+
+/// The parsers that are to take dates back, found as their fields are met.
+#[derive(Debug, Default)]
+struct DateParsers<'a> {
+    mapping: Option<&'a Mapping>,
+    found: BTreeMap<FieldId, Option<Arc<dyn DateParser>>>,
+}
+
+impl DateParsers<'_> {
+    fn of(&mut self, value: &StoredValue<'_>, name: &str) -> Option<&dyn DateParser> {
+        let mapping = self.mapping.filter(|_| value.value_type == ValueType::DATE)?;
+        // A parser that only the application has is no reason to refuse the export.
+        let find = || mapping.date_parser_for_field(name).ok();
+        self.found.entry(value.field).or_insert_with(find).as_deref()
+    }
 }
 
 type Placed = (Vec<u64>, Value);
@@ -38,7 +60,29 @@ impl<'a> Exporter<'a> {
         for (child, parent) in segment.nesting()?.iter() {
             children.entry(parent).or_default().push(child);
         }
-        Ok(Self { segment, children, is_hidden: Vec::new(), buffer: Vec::new(), holes: 0 })
+        let dates = DateParsers::default();
+        Ok(Self {
+            segment,
+            children,
+            is_hidden: Vec::new(),
+            dates,
+            vectors: Vec::new(),
+            buffer: Vec::new(),
+            holes: 0,
+        })
+    }
+
+    /// Spells each date so that its field's parser in `mapping` reads it back. This matters for a
+    /// date that was stored without its layout, or that another of the parser's layouts would take.
+    #[must_use]
+    pub fn dates_for(self, mapping: impl Into<Option<&'a Mapping>>) -> Self {
+        Self { dates: DateParsers { mapping: mapping.into(), found: BTreeMap::new() }, ..self }
+    }
+
+    /// Adds each document's vectors, as Base64 where `mapping` takes them so. They are read from
+    /// their index, which has scaled those of a cosine field and may have quantized them.
+    pub fn with_vectors(self, mapping: Option<&Mapping>) -> Result<Self, DecodeError> {
+        Ok(Self { vectors: vectors::Column::all(self.segment, mapping)?, ..self })
     }
 
     /// Leaves out the values of each field whose name `is_hidden` accepts.
@@ -64,8 +108,14 @@ impl<'a> Exporter<'a> {
                 let value = value?;
                 let is_shown = self.is_hidden.get(value.field.index()) != Some(&true);
                 if let Some(field) = self.segment.field_by_id(value.field).filter(|_| is_shown) {
-                    members.entry(field.name()).or_default().push(place(value, depth));
+                    let name = field.name();
+                    let parser = self.dates.of(&value, &name);
+                    members.entry(name).or_default().push(place(value, depth, parser));
                 }
+            }
+            for (name, value) in self.vectors.iter().filter_map(|it| Some((&it.name, it.get(doc)?)))
+            {
+                members.entry(name.clone()).or_default().push((Vec::new(), value));
             }
             for child in self.children.get(&doc).cloned().into_iter().flatten() {
                 match origin(record.id(), self.segment.document(child)?.id()) {
@@ -99,7 +149,7 @@ pub struct ExportedRecord(BTreeMap<FieldId, Vec<Placed>>);
 impl ExportedRecord {
     /// Adds one of the document's values.
     pub fn add(&mut self, value: StoredValue<'_>) {
-        self.0.entry(value.field).or_default().push(place(value, 0));
+        self.0.entry(value.field).or_default().push(place(value, 0, None));
     }
 
     /// The record of the document called `id`, with the fields that `name` knows.
@@ -109,10 +159,35 @@ impl ExportedRecord {
     }
 }
 
+/// Writes many records like [`ExportedRecord`], with dates as [`Exporter::dates_for`] spells them.
+#[derive(Debug)]
+pub struct RecordWriter<'a>(DateParsers<'a>);
+
+impl<'a> RecordWriter<'a> {
+    /// A writer for the documents of an index that has `mapping`.
+    pub fn new(mapping: Option<&'a Mapping>) -> Self {
+        Self(DateParsers { mapping, found: BTreeMap::new() })
+    }
+
+    /// The record of the document called `id`. Each value comes with the name of its field.
+    pub fn record<'v>(
+        &mut self,
+        id: &[u8],
+        values: impl IntoIterator<Item = (Cow<'v, str>, StoredValue<'v>)>,
+    ) -> Vec<u8> {
+        let mut members = Members::new();
+        for (name, value) in values {
+            let parser = self.0.of(&value, &name);
+            members.entry(name).or_default().push(place(value, 0, parser));
+        }
+        write_record(id, members, MAX_HOLES)
+    }
+}
+
 /// A value and its position within the document, which is itself in `depth` arrays.
-fn place(value: StoredValue<'_>, depth: usize) -> Placed {
+fn place(value: StoredValue<'_>, depth: usize, dates: Option<&dyn DateParser>) -> Placed {
     let positions = value.array_positions.iter().skip(depth).collect();
-    (positions, values::to_json(value.value_type, value.bytes))
+    (positions, values::to_json_for(value.value_type, value.bytes, dates))
 }
 
 fn write_record<'n>(

@@ -1,9 +1,9 @@
 //! The fields that a mapping can give, where they do not depend on the records.
 
-use zap::{FieldOptions, ValueType};
+use zap_segment::{FieldOptions, ValueType};
 
 use super::Mapper;
-use super::plan::{ALL, FieldType, Property};
+use super::plan::{ALL, Field, FieldType, Property};
 
 impl Mapper {
     /// Every field that a record can give, with the type of its values if they are stored.
@@ -20,8 +20,9 @@ impl Mapper {
 }
 
 fn collect<'a>(property: &'a Property, out: &mut Vec<(&'a str, Option<ValueType>)>) -> Option<()> {
-    // A property with fields is meant for plain values, which have no members to be dynamic.
-    if property.dynamic.is_some() && property.fields.is_empty() {
+    // A property with fields is meant for plain values, which have no members to be dynamic. Shapes do.
+    let has_members = property.fields.is_empty() || property.fields.iter().any(Field::takes_shapes);
+    if property.dynamic.is_some() && has_members {
         return None;
     }
     for field in &property.fields {
@@ -32,6 +33,12 @@ fn collect<'a>(property: &'a Property, out: &mut Vec<(&'a str, Option<ValueType>
             FieldType::Boolean => ValueType::BOOLEAN,
             FieldType::GeoPoint => ValueType::GEO_POINT,
             FieldType::Ip => ValueType::IP,
+            FieldType::Vector(_) => {
+                out.push((&field.name, None));
+                continue;
+            }
+            #[cfg(feature = "shapes")]
+            FieldType::Shape(form) => form.value_type(),
         };
         out.push((&field.name, field.options.contains(FieldOptions::STORED).then_some(value_type)));
     }

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use super::limits::{MAX_VALUES, TOO_MANY_VALUES};
 use crate::RecordError;
 
 /// How many arrays and objects may lie in each other, counting the record.
@@ -52,12 +53,17 @@ pub(super) struct Tree {
 }
 
 impl Tree {
+    /// The number of values in the last record.
+    pub(super) fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
     /// Parses `record`, which must be an object.
     pub(super) fn parse<'a>(&'a mut self, record: &'a [u8]) -> Result<Json<'a>, RecordError> {
         if record.len() > MAX_RECORD {
             return Err(RecordError::TooLong { what: "the record", limit: MAX_RECORD });
         }
-        let record = str::from_utf8(record)
+        let record = simdutf8::compat::from_utf8(record)
             .map_err(|error| RecordError::InvalidUtf8 { column: error.valid_up_to() + 1 })?;
         self.nodes.clear();
         self.unescaped.clear();
@@ -189,6 +195,7 @@ impl Parser<'_> {
         let first = self.peek();
         let (index, start) = (self.tree.nodes.len(), self.at);
         let content = match first {
+            _ if index == MAX_VALUES => return Err(TOO_MANY_VALUES),
             Some(b'{' | b'[') if depth > MAX_DEPTH => {
                 return Err(RecordError::TooDeep { column: start + 1, limit: MAX_DEPTH });
             }

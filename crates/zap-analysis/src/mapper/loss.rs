@@ -13,6 +13,14 @@ pub enum ValueLoss {
     DateOutOfRange,
     /// It is a whole number that a 64-bit float cannot hold, so it is rounded.
     Rounded,
+    /// It is an object, an array or a string in none of the forms of a geo point, so it is left out.
+    NoGeoPoint,
+    /// It is not a vector of its field's length with finite components, so it is left out.
+    NoVector,
+    /// It is an object that is no valid geo shape, so it is left out.
+    NoGeoShape,
+    /// It is a geo shape with invalid positions or members, which are left out.
+    PartOfGeoShape,
 }
 
 impl fmt::Display for ValueLoss {
@@ -21,6 +29,10 @@ impl fmt::Display for ValueLoss {
             Self::WrongType => "a value of another type than its field's",
             Self::DateOutOfRange => "a date before 1677 or after 2262",
             Self::Rounded => "a whole number beyond 2^53",
+            Self::NoGeoPoint => "a value that gives no geo point",
+            Self::NoVector => "a vector that is of the wrong length or not finite",
+            Self::NoGeoShape => "a value that is no valid geo shape",
+            Self::PartOfGeoShape => "an invalid position or member of a geo shape",
         })
     }
 }

@@ -2,9 +2,15 @@
 
 mod declared;
 mod json;
+mod limits;
 mod loss;
 mod plan;
+#[cfg(feature = "shapes")]
+mod shape;
 mod sink;
+mod spatial;
+mod types;
+mod vectors;
 mod walk;
 
 use std::sync::Arc;
@@ -12,11 +18,17 @@ use std::sync::Arc;
 use json::{Json, Kind, Tree};
 pub use loss::ValueLoss;
 use plan::{ALL, Plan, Property};
+pub use spatial::SpatialPlugin;
+pub use types::MissedTypes;
 use walk::Walk;
-use zap::{Document, FieldOptions};
+use zap_segment::{Document, FieldOptions};
+use zap_text::Catalog;
 
 use crate::mapping::IndexMapping;
 use crate::{MappingError, RecordError};
+
+/// After a record with so many values or tokens, the buffers are given back before it is indexed.
+const LARGE_RECORD: usize = 1 << 17;
 
 /// Turns JSON records into analysed documents. Get one from
 /// [`Mapping::mapper`](crate::Mapping::mapper).
@@ -32,8 +44,12 @@ pub struct Mapper {
 }
 
 impl Mapper {
-    pub(crate) fn new(mapping: &IndexMapping) -> Result<Self, MappingError> {
-        let plan = Arc::new(Plan::new(mapping)?);
+    pub(crate) fn new(
+        mapping: &IndexMapping,
+        parts: &Catalog<'_>,
+        is_lenient: bool,
+    ) -> Result<Self, MappingError> {
+        let plan = Arc::new(Plan::new(mapping, parts, is_lenient)?);
         Ok(Self { plan, id_field: None, tree: Tree::default(), walk: Walk::default() })
     }
 
@@ -50,6 +66,13 @@ impl Mapper {
     #[must_use]
     pub fn text_keys(mut self, keys: impl IntoIterator<Item = String>) -> Self {
         self.walk.text_keys = keys.into_iter().collect();
+        self
+    }
+
+    /// Indexes geo points as `plugin` does, or with `None` as Bleve does by default.
+    #[must_use]
+    pub fn spatial_plugin(mut self, plugin: Option<SpatialPlugin>) -> Self {
+        self.walk.spatial_plugin = plugin;
         self
     }
 
@@ -77,17 +100,36 @@ impl Mapper {
             }
             (None, None) => out.reset(itoa::Buffer::new().format(number)),
         }
-        let of_type = type_of(record, &self.plan);
-        if !of_type.enabled {
-            return Ok(());
+        add_fields(record, &self.plan, &mut self.walk, out).inspect(|()| self.shrink_after(out))
+    }
+
+    /// Like [`map_json`](Self::map_json), for a document that is to be called `id`. A record with
+    /// another `_id` of its own is refused.
+    pub fn map_json_as(
+        &mut self,
+        id: &[u8],
+        record: &[u8],
+        out: &mut Document,
+    ) -> Result<(), RecordError> {
+        self.walk.losses.0.clear();
+        let record = self.tree.parse(record)?;
+        match record.member("_id") {
+            _ if id.is_empty() => return Err(RecordError::EmptyId),
+            Some(own) => {
+                reset_with_id(out, own)?;
+                if out.id() != id {
+                    return Err(RecordError::OtherId { column: own.column() });
+                }
+            }
+            None => out.reset(id),
         }
-        self.walk.record(record, of_type, out)?;
-        if of_type.has_all() {
-            let excluded = self.walk.outside_all(&self.plan);
-            let options = FieldOptions::INDEXED | FieldOptions::TERM_VECTORS;
-            out.add_composite_except(ALL, options, excluded);
+        add_fields(record, &self.plan, &mut self.walk, out).inspect(|()| self.shrink_after(out))
+    }
+
+    fn shrink_after(&mut self, document: &Document) {
+        if self.tree.len().max(document.token_count()) >= LARGE_RECORD {
+            (self.tree, self.walk.tokens) = Default::default();
         }
-        Ok(())
     }
 
     /// What the last record's document lacks, as it would in Bleve. Each kind of loss comes once,
@@ -95,6 +137,32 @@ impl Mapper {
     pub fn losses(&self) -> impl Iterator<Item = (ValueLoss, &str)> {
         self.walk.losses.0.iter().map(|(loss, path)| (*loss, path.as_str()))
     }
+
+    /// The mapping's document types, if it has some and the last record had none of them. If that
+    /// holds for every record, their type field is probably missing.
+    pub fn missed_types(&self) -> Option<&MissedTypes> {
+        self.plan.missed_types.as_ref().filter(|_| !self.walk.has_type)
+    }
+}
+
+fn add_fields(
+    record: Json<'_>,
+    plan: &Plan,
+    walk: &mut Walk,
+    out: &mut Document,
+) -> Result<(), RecordError> {
+    let of_type = type_of(record, plan);
+    walk.has_type = of_type.is_some();
+    let of_type = of_type.unwrap_or(&plan.default_mapping);
+    if !of_type.enabled {
+        return Ok(());
+    }
+    walk.record(record, of_type, out)?;
+    if of_type.has_all() {
+        let options = FieldOptions::INDEXED | FieldOptions::TERM_VECTORS;
+        out.add_composite_except(ALL, options, walk.outside_all(plan));
+    }
+    Ok(())
 }
 
 /// The value at a dotted path, or under that path as one key.
@@ -102,12 +170,12 @@ fn find<'a>(record: Json<'a>, path: &str) -> Option<Json<'a>> {
     path.split('.').try_fold(record, Json::member).or_else(|| record.member(path))
 }
 
-fn type_of<'a>(record: Json<'_>, plan: &'a Plan) -> &'a Property {
+fn type_of<'a>(record: Json<'_>, plan: &'a Plan) -> Option<&'a Property> {
     if plan.types.is_empty() {
-        return &plan.default_mapping;
+        return None;
     }
     let name = find(record, &plan.type_field).and_then(Json::as_str);
-    plan.types.get(name.unwrap_or(&plan.default_type)).unwrap_or(&plan.default_mapping)
+    plan.types.get(name.unwrap_or(&plan.default_type))
 }
 
 fn reset_with_id(out: &mut Document, id: Json<'_>) -> Result<(), RecordError> {
@@ -139,7 +207,7 @@ mod tests {
             (r#"{"title": ["a", "b"], "rank": 1, "other": 2}"#, &["exact", "rank"][..]),
             (r#"{"rank": "of the wrong type", "open": true}"#, &["open"]),
         ] {
-            mapper.map_json(record.as_bytes(), 1, &mut zap::Document::default()).unwrap();
+            mapper.map_json(record.as_bytes(), 1, &mut zap_segment::Document::default()).unwrap();
             assert_eq!(mapper.walk.outside_all(&mapper.plan).collect::<Vec<_>>(), expected);
         }
         assert!(mapper.plan.default_mapping.has_all());

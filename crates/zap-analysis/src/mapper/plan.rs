@@ -3,17 +3,26 @@
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use zap::FieldOptions;
+use zap_segment::FieldOptions;
+use zap_text::{Catalog, Part, Pipeline};
 
+use super::MissedTypes;
 use crate::MappingError;
-use crate::analyzer::Pipeline;
-use crate::mapping::{DocumentMapping, FieldMapping, IndexMapping};
+use crate::mapping::{DocumentMapping, FieldMapping, IndexMapping, VectorField};
 use crate::values::DateParser;
 
 /// The field that holds the tokens of the others.
 pub(super) const ALL: &str = "_all";
 
+/// Geo queries check each candidate against its doc values.
+const GEO_OPTIONS: FieldOptions = FieldOptions::DOC_VALUES
+    .union(FieldOptions::DOC_VALUES_UNCHUNKED)
+    .union(FieldOptions::DOC_VALUES_UNCOMPRESSED);
+
 type Result<T> = std::result::Result<T, MappingError>;
+
+/// A part, or else what to tell the first record that needs it: the registry lacks it.
+pub(super) type Needed<P> = Result<Arc<P>>;
 
 #[derive(Debug)]
 pub(super) struct Plan {
@@ -21,6 +30,8 @@ pub(super) struct Plan {
     pub(super) default_type: String,
     pub(super) types: HashMap<String, Property>,
     pub(super) default_mapping: Property,
+    /// What to report of a record that has none of the `types`, if there are any.
+    pub(super) missed_types: Option<MissedTypes>,
     /// The names of the declared fields that are not in `_all`.
     pub(super) outside_all: Vec<String>,
 }
@@ -56,8 +67,8 @@ pub(super) struct Renamed {
 #[derive(Debug)]
 pub(super) struct Dynamic {
     pub(super) options: FieldOptions,
-    pub(super) analyzer: Option<Arc<Pipeline>>,
-    pub(super) dates: Arc<DateParser>,
+    pub(super) analyzer: Option<Needed<Pipeline>>,
+    pub(super) dates: Needed<dyn DateParser>,
 }
 
 #[derive(Clone, Debug)]
@@ -72,22 +83,43 @@ pub(super) struct Field {
 #[derive(Clone, Debug)]
 pub(super) enum FieldType {
     /// Without an analyzer if it is not indexed.
-    Text(Option<Arc<Pipeline>>),
+    Text(Option<Needed<Pipeline>>),
     Number,
-    Date(Arc<DateParser>),
+    Date(Needed<dyn DateParser>),
     Boolean,
     GeoPoint,
     Ip,
+    Vector(VectorField),
+    #[cfg(feature = "shapes")]
+    Shape(ShapeForm),
+}
+
+/// Where a field keeps its geo shapes: `geoshape` in terms and doc values, `geoshape_v2` in a section.
+#[cfg(feature = "shapes")]
+#[derive(Clone, Copy, Debug)]
+pub(super) enum ShapeForm {
+    Terms,
+    Section,
+}
+
+impl Field {
+    pub(super) fn takes_shapes(&self) -> bool {
+        match self.field_type {
+            #[cfg(feature = "shapes")]
+            FieldType::Shape(_) => true,
+            _ => false,
+        }
+    }
 }
 
 impl Plan {
-    pub(super) fn new(mapping: &IndexMapping) -> Result<Self> {
-        let mut planner = Planner {
-            mapping,
-            analyzers: HashMap::default(),
-            date_parsers: HashMap::default(),
-            outside_all: Vec::new(),
-        };
+    pub(super) fn new(
+        mapping: &IndexMapping,
+        parts: &Catalog<'_>,
+        is_lenient: bool,
+    ) -> Result<Self> {
+        let mut planner = Planner { mapping, parts, is_lenient, outside_all: Vec::new() };
+        mapping.validate_vectors()?;
         let mut types = HashMap::default();
         for (name, of_type) in &mapping.types {
             types.insert(name.clone(), planner.root(name, of_type)?);
@@ -95,6 +127,10 @@ impl Plan {
         Ok(Self {
             type_field: mapping.type_field.clone(),
             default_type: mapping.default_type.clone(),
+            missed_types: (!types.is_empty()).then(|| MissedTypes {
+                names: mapping.types.keys().cloned().collect(),
+                type_field: mapping.type_field.clone(),
+            }),
             types,
             default_mapping: planner.root("default_mapping", &mapping.default_mapping)?,
             outside_all: planner.outside_all,
@@ -104,8 +140,9 @@ impl Plan {
 
 struct Planner<'a> {
     mapping: &'a IndexMapping,
-    analyzers: HashMap<&'a str, Arc<Pipeline>>,
-    date_parsers: HashMap<&'a str, Arc<DateParser>>,
+    parts: &'a Catalog<'a>,
+    /// Whether an unknown part is no error until a record needs it.
+    is_lenient: bool,
     outside_all: Vec<String>,
 }
 
@@ -180,12 +217,17 @@ impl<'a> Planner<'a> {
             "boolean" => FieldType::Boolean,
             "IP" => FieldType::Ip,
             "geopoint" => {
-                // Geo queries check each candidate against its doc values.
-                options |= FieldOptions::DOC_VALUES
-                    | FieldOptions::DOC_VALUES_UNCHUNKED
-                    | FieldOptions::DOC_VALUES_UNCOMPRESSED;
+                options |= GEO_OPTIONS;
                 FieldType::GeoPoint
             }
+            _ if let Some(vectors) = field.vectors(&name)? => FieldType::Vector(vectors),
+            #[cfg(feature = "shapes")]
+            "geoshape" => {
+                options |= GEO_OPTIONS;
+                FieldType::Shape(ShapeForm::Terms)
+            }
+            #[cfg(feature = "shapes")]
+            "geoshape_v2" => FieldType::Shape(ShapeForm::Section),
             other => return Err(MappingError::unsupported("field type", other)),
         };
         let outside_all = (!field.include_in_all).then(|| {
@@ -195,35 +237,37 @@ impl<'a> Planner<'a> {
         Ok(Field { name, options, field_type, outside_all })
     }
 
-    fn analyzer(&mut self, name: &'a str, options: FieldOptions) -> Result<Option<Arc<Pipeline>>> {
+    fn analyzer(
+        &mut self,
+        name: &'a str,
+        options: FieldOptions,
+    ) -> Result<Option<Needed<Pipeline>>> {
         if !options.contains(FieldOptions::INDEXED) {
             return Ok(None);
         }
-        shared(&mut self.analyzers, name, || self.mapping.pipeline(name)).map(Some)
+        self.needed(name).map(Some)
     }
 
-    fn date_parser(&mut self, name: &'a str) -> Result<Arc<DateParser>> {
-        let name = or(name, &self.mapping.default_datetime_parser);
-        shared(&mut self.date_parsers, name, || self.mapping.date_parser(name))
+    /// Bad settings are always an error at once.
+    fn needed<P: Part + ?Sized>(&self, name: &str) -> Result<Needed<P>> {
+        match self.parts.get(name) {
+            Err(error) if error.problem.is_some() || !self.is_lenient => Err(error.into()),
+            found => Ok(found.map_err(MappingError::from)),
+        }
+    }
+
+    fn date_parser(&mut self, name: &'a str) -> Result<Needed<dyn DateParser>> {
+        self.needed(or(name, &self.mapping.default_datetime_parser))
     }
 }
 
-/// Makes each named thing once, however many fields use it.
-fn shared<'a, T>(
-    made: &mut HashMap<&'a str, Arc<T>>,
-    name: &'a str,
-    make: impl FnOnce() -> Result<T>,
-) -> Result<Arc<T>> {
-    if !made.contains_key(name) {
-        made.insert(name, Arc::new(make()?));
-    }
-    Ok(Arc::clone(&made[name]))
-}
-
-/// Lists the stored `fields` of the property `key` that are not named after it.
+/// Lists the stored or vector `fields` of the property `key` that are not named after it.
 fn add_renamed(renamed: &mut HashMap<String, Renamed>, prefix: &str, key: &str, fields: &[Field]) {
-    let (stored, mut unstored): (Vec<_>, Vec<_>) =
-        fields.iter().partition(|field| field.options.contains(FieldOptions::STORED));
+    let is_exported = |field: &&Field| {
+        field.options.contains(FieldOptions::STORED)
+            || matches!(field.field_type, FieldType::Vector(_))
+    };
+    let (stored, mut unstored): (Vec<_>, Vec<_>) = fields.iter().partition(is_exported);
     for field in stored {
         let name = &field.name[prefix.len()..];
         if name != key && !renamed.contains_key(name) {

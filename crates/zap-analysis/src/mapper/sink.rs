@@ -2,11 +2,11 @@
 
 use std::net::IpAddr;
 
-use zap::{Document, FieldOptions, ValueBuilder, ValueType};
+use zap_segment::{Document, FieldOptions, ValueBuilder, ValueType};
+use zap_text::{Pipeline, Tokens};
 
-use super::ValueLoss;
-use crate::analyzer::{Pipeline, Tokens};
-use crate::values::{LAYOUT_SEPARATOR, PrefixCoded, f64_to_sortable, geo};
+use super::{SpatialPlugin, ValueLoss};
+use crate::values::{LAYOUT_SEPARATOR, ParsedDate, PrefixCoded, f64_to_sortable, geo, s2};
 
 /// How many more bits each of a value's terms drops than the one before.
 const NUMBER_STEP: usize = 4;
@@ -21,12 +21,17 @@ pub(super) struct Sink<'a> {
 }
 
 impl<'a> Sink<'a> {
-    pub(super) fn text(self, text: &str, analyzer: Option<&Pipeline>, tokens: &mut Tokens) {
+    /// False if the text has too many tokens.
+    #[must_use]
+    pub(super) fn text(self, text: &str, analyzer: Option<&Pipeline>, tokens: &mut Tokens) -> bool {
+        let room = Tokens::MAX_BOUNDED.saturating_sub(self.out.token_count());
         let mut value = self.start(ValueType::TEXT, text.as_bytes());
-        if let Some(analyzer) = analyzer {
-            analyzer.run(text, tokens);
-            tokens.for_each(|term, position, span| _ = value.token(term, position, span));
+        let Some(analyzer) = analyzer else { return true };
+        let fits = analyzer.run_bounded(text, tokens) && tokens.iter().len() <= room;
+        if fits {
+            value.tokens(tokens.buffer(), tokens.in_buffer());
         }
+        fits
     }
 
     pub(super) fn number(self, number: f64) {
@@ -36,23 +41,29 @@ impl<'a> Sink<'a> {
     }
 
     /// Bleve drops a date that 64 bits of nanoseconds cannot hold.
-    pub(super) fn date(
-        self,
-        (nanoseconds, layout): (i128, &str),
-        stored: &mut Vec<u8>,
-    ) -> Result<(), ValueLoss> {
-        let nanoseconds = i64::try_from(nanoseconds).or(Err(ValueLoss::DateOutOfRange))?;
+    pub(super) fn date(self, date: ParsedDate<'_>, stored: &mut Vec<u8>) -> Result<(), ValueLoss> {
+        let nanoseconds = i64::try_from(date.nanoseconds).or(Err(ValueLoss::DateOutOfRange))?;
         stored.clear();
         stored.extend_from_slice(PrefixCoded::new(nanoseconds, 0).as_ref());
         stored.push(LAYOUT_SEPARATOR);
-        stored.extend_from_slice(layout.as_bytes());
+        stored.extend_from_slice(date.layout.as_bytes());
         self.prefixes::<NUMBER_STEP>(ValueType::DATE, stored, nanoseconds);
         Ok(())
     }
 
-    pub(super) fn geo_point(self, point: geo::Point) {
+    pub(super) fn geo_point(self, point: geo::Point, plugin: Option<SpatialPlugin>) {
         let code = geo::encode(point);
-        self.prefixes::<GEO_STEP>(ValueType::GEO_POINT, PrefixCoded::new(code, 0).as_ref(), code);
+        let stored = PrefixCoded::new(code, 0);
+        match plugin {
+            None => self.prefixes::<GEO_STEP>(ValueType::GEO_POINT, stored.as_ref(), code),
+            Some(SpatialPlugin::S2) => {
+                let mut value = self.start(ValueType::GEO_POINT, stored.as_ref());
+                let mut add = |term: &[u8]| _ = value.token(term, 1, 0..term.len() as u32);
+                add(stored.as_ref());
+                // Bleve takes the cells of the point as it is stored, not as it was given.
+                s2::for_each_token(geo::corner(code), add);
+            }
+        }
     }
 
     pub(super) fn boolean(self, truth: bool) {
@@ -67,7 +78,7 @@ impl<'a> Sink<'a> {
         self.verbatim(ValueType::IP, &address.octets());
     }
 
-    fn start(self, value_type: ValueType, stored: &[u8]) -> ValueBuilder<'a> {
+    pub(super) fn start(self, value_type: ValueType, stored: &[u8]) -> ValueBuilder<'a> {
         let mut value = self.out.add_value(self.name, self.options);
         value.array_positions(self.array_positions).content(value_type, stored);
         value

@@ -2,14 +2,17 @@
 
 use std::net::IpAddr;
 
-use zap::{Document, FieldOptions};
+use zap_segment::{Document, FieldOptions};
+use zap_text::Tokens;
 
+use super::SpatialPlugin;
 use super::json::{Json, Kind};
+use super::limits::{Room, TOO_MANY_TOKENS};
 use super::loss::{Losses, ValueLoss};
-use super::plan::{Dynamic, Field, FieldType, Plan, Property};
+use super::plan::{Dynamic, Field, FieldType, Needed, Plan, Property};
 use super::sink::Sink;
+use super::vectors;
 use crate::RecordError;
-use crate::analyzer::Tokens;
 use crate::values::geo;
 
 /// Every value of an array repeats its name, so a longer one would multiply a record's size.
@@ -34,10 +37,35 @@ pub(super) struct Walk {
     outside_all: Vec<usize>,
     /// How many nested documents the value is in.
     nesting: usize,
+    room: Room,
+    /// Whether a text had too many tokens.
+    is_cut: bool,
+    /// Whether the value is a geo shape whose members follow under dotted names, as in an export.
+    is_exported_shape: bool,
     pub(super) text_keys: Vec<String>,
+    pub(super) spatial_plugin: Option<SpatialPlugin>,
+    /// Whether the record has one of the mapping's types.
+    pub(super) has_type: bool,
     pub(super) losses: Losses,
-    tokens: Tokens,
+    missing: Missing,
+    pub(super) tokens: Tokens,
     stored: Vec<u8>,
+    components: Vec<f32>,
+}
+
+/// The first part that the record needed and the registry lacks.
+#[derive(Clone, Debug, Default)]
+struct Missing(Option<RecordError>);
+
+impl Missing {
+    /// The part that `field` needs, if there is one.
+    fn need<'a, P: ?Sized>(&mut self, part: &'a Needed<P>, field: &str) -> Option<&'a P> {
+        if let (Err(error), None) = (part, &self.0) {
+            let (field, error) = (field.to_owned(), Box::new(error.clone()));
+            self.0 = Some(RecordError::UnknownPart { field, error });
+        }
+        part.as_deref().ok()
+    }
 }
 
 impl Walk {
@@ -50,9 +78,11 @@ impl Walk {
         self.path.clear();
         self.array_positions.clear();
         self.outside_all.clear();
-        self.nesting = 0;
+        (self.nesting, self.room, self.is_cut) = (0, Room::for_record(record.source()), false);
+        self.missing.0 = None;
         let mut fields = record.children().filter(|member| member.key() != "_id");
-        fields.try_for_each(|member| self.member(record, member, Rule::Declared(plan), out))
+        fields.try_for_each(|member| self.member(record, member, Rule::Declared(plan), out))?;
+        self.missing.0.take().map_or(Ok(()), Err)
     }
 
     /// The fields of the last record that are not in `_all`.
@@ -77,7 +107,10 @@ impl Walk {
         };
         if let Some(rule) = rule {
             self.path.push_str(member.key());
+            self.is_exported_shape = matches!(rule, Rule::Declared(it) if it.fields.iter().any(Field::takes_shapes))
+                && object.member(&format!("{}.type", member.key())).is_some();
             self.value(member, rule, out)?;
+            self.is_exported_shape = false;
             self.path.truncate(outer);
         }
         Ok(())
@@ -86,11 +119,15 @@ impl Walk {
     fn value(&mut self, value: Json<'_>, rule: Rule<'_>, out: &mut Document) -> Result {
         match rule {
             Rule::Declared(property) if !property.enabled => return Ok(()),
-            Rule::Declared(property) => self.each_declared(value, &property.fields, out),
-            Rule::Dynamic(dynamic) => self.dynamic(value, dynamic, out),
+            Rule::Declared(property) => self.each_declared(value, &property.fields, out)?,
+            Rule::Dynamic(dynamic) => {
+                self.dynamic(value, dynamic, out);
+                self.check_size(out)?;
+            }
         }
         match value.kind() {
-            Kind::Object => {
+            _ if matches!(rule, Rule::Declared(it) if vectors::take_whole_arrays(&it.fields)) => {}
+            Kind::Object if !self.is_exported_shape => {
                 self.path.push('.');
                 value.children().try_for_each(|member| self.member(value, member, rule, out))?;
                 self.path.pop();
@@ -123,24 +160,50 @@ impl Walk {
             return Err(RecordError::TooLong { what: "a nested document's id", limit: MAX_NAME });
         }
         let mut child = Document::new(id);
-        self.nesting += 1;
+        let outer = (self.nesting, self.room);
+        (self.nesting, self.room) = (self.nesting + 1, self.room.after(out)?);
         self.value(value, rule, &mut child)?;
-        self.nesting -= 1;
+        (self.nesting, self.room) = outer;
         out.add_nested(child);
         Ok(())
     }
 
-    fn each_declared(&mut self, value: Json<'_>, fields: &[Field], out: &mut Document) {
+    #[inline]
+    fn check_size(&self, document: &Document) -> Result {
+        if self.is_cut { Err(TOO_MANY_TOKENS) } else { self.room.after(document).map(drop) }
+    }
+
+    fn each_declared(&mut self, value: Json<'_>, fields: &[Field], out: &mut Document) -> Result {
         let mut taken = fields.is_empty();
-        fields.iter().for_each(|field| taken |= self.declared(value, field, out));
-        let is_point = |field: &Field| matches!(field.field_type, FieldType::GeoPoint);
-        match value.kind() {
-            _ if taken => {}
-            Kind::Null | Kind::Array | Kind::Object | Kind::String("") => {}
-            // A coordinate, which was taken with its array.
-            Kind::Number(_) if !self.array_positions.is_empty() && fields.iter().any(is_point) => {}
-            _ => self.losses.add(ValueLoss::WrongType, &self.path),
+        for field in fields {
+            taken |= self.declared(value, field, out);
+            self.check_size(out)?;
         }
+        if !taken {
+            self.report_untaken(value, fields);
+        }
+        Ok(())
+    }
+
+    /// Counts a value that none of its `fields` took as lost, unless it is empty or its parts count.
+    fn report_untaken(&mut self, value: Json<'_>, fields: &[Field]) {
+        let wants_point = fields.iter().any(|it| matches!(it.field_type, FieldType::GeoPoint));
+        let is_number = |element: Json<'_>| element.as_number().is_some();
+        let loss = match value.kind() {
+            Kind::Null | Kind::String("") => return,
+            Kind::String(_) if wants_point => ValueLoss::NoGeoPoint,
+            Kind::Object if wants_point && value.children().next().is_some() => {
+                ValueLoss::NoGeoPoint
+            }
+            Kind::Array if wants_point && value.children().any(is_number) => ValueLoss::NoGeoPoint,
+            Kind::Object if vectors::take_whole_arrays(fields) => ValueLoss::WrongType,
+            Kind::Object if fields.iter().any(Field::takes_shapes) => ValueLoss::NoGeoShape,
+            Kind::Array | Kind::Object => return,
+            // A coordinate, which was judged with its array.
+            Kind::Number(_) if wants_point && !self.array_positions.is_empty() => return,
+            _ => ValueLoss::WrongType,
+        };
+        self.losses.add(loss, &self.path);
     }
 
     /// Gives `value` to a declared field. False if it is of another type, which the field ignores.
@@ -149,7 +212,8 @@ impl Walk {
         let sink = Sink { out, name, options: *options, array_positions: &self.array_positions };
         let taken = match (field_type, value.kind()) {
             (FieldType::Text(analyzer), Kind::String(text)) => {
-                sink.text(text, analyzer.as_deref(), &mut self.tokens);
+                let analyzer = analyzer.as_ref().and_then(|it| self.missing.need(it, name));
+                self.is_cut |= !sink.text(text, analyzer, &mut self.tokens);
                 true
             }
             (FieldType::Number, Kind::Number(number)) => {
@@ -162,7 +226,8 @@ impl Walk {
                 true
             }
             (FieldType::Date(parser), Kind::String(text)) => {
-                let added = parser.parse(text).map(|date| sink.date(date, &mut self.stored));
+                let date = self.missing.need(parser, name).and_then(|parser| parser.parse(text));
+                let added = date.map(|date| sink.date(date, &mut self.stored));
                 if let Some(Err(loss)) = added {
                     self.losses.add(loss, &self.path);
                 }
@@ -172,7 +237,21 @@ impl Walk {
                 text.parse::<IpAddr>().map(|address| sink.ip(address)).is_ok()
             }
             (FieldType::GeoPoint, _) => {
-                geo_point(value).map(|point| sink.geo_point(point)).is_some()
+                geo_point(value).map(|point| sink.geo_point(point, self.spatial_plugin)).is_some()
+            }
+            (FieldType::Vector(field), _) if vectors::is_offered(field, value) => {
+                if sink.vectors(field, value, &mut self.components).is_none() {
+                    self.losses.add(ValueLoss::NoVector, &self.path);
+                }
+                true
+            }
+            #[cfg(feature = "shapes")]
+            (FieldType::Shape(form), _) => {
+                let has_skipped = sink.shape(value, *form);
+                if has_skipped == Some(true) {
+                    self.losses.add(ValueLoss::PartOfGeoShape, &self.path);
+                }
+                has_skipped.is_some()
             }
             _ => false,
         };
@@ -191,17 +270,19 @@ impl Walk {
         let (name, array_positions) = (self.path.as_str(), self.array_positions.as_slice());
         let mut sink = Sink { out, name, options: dynamic.options, array_positions };
         match value.kind() {
-            Kind::String(text) => match dynamic.dates.parse(text) {
-                Some(date) if !self.text_keys.contains(&self.path) => {
-                    if let Err(loss) = sink.date(date, &mut self.stored) {
-                        self.losses.add(loss, name);
-                    }
-                }
-                _ => {
+            Kind::String(text) => {
+                let date = self.missing.need(&dynamic.dates, name).and_then(|it| it.parse(text));
+                let Some(date) = date.filter(|_| !self.text_keys.contains(&self.path)) else {
+                    let analyzer =
+                        dynamic.analyzer.as_ref().and_then(|it| self.missing.need(it, name));
                     sink.options |= FieldOptions::TERM_VECTORS;
-                    sink.text(text, dynamic.analyzer.as_deref(), &mut self.tokens);
+                    self.is_cut |= !sink.text(text, analyzer, &mut self.tokens);
+                    return;
+                };
+                if let Err(loss) = sink.date(date, &mut self.stored) {
+                    self.losses.add(loss, name);
                 }
-            },
+            }
             Kind::Number(number) => {
                 self.losses.check_number(number, value.source(), name);
                 sink.number(number);

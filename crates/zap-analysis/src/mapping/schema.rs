@@ -10,8 +10,8 @@ use serde_json::{Map, Value};
 /// The settings of a tokenizer, a filter or another part of an analyzer.
 pub(crate) type Settings = Map<String, Value>;
 
-/// The keys for Go's structs and for vectors.
-const KEYS_FOR_BLEVE_ALONE: [&str; 4] =
+/// The keys that are known, though kept with the others: for Go's structs, and for vectors.
+const UNTYPED_KEYS: [&str; 4] =
     ["struct_tag_key", "dims", "similarity", "vector_index_optimized_for"];
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
@@ -127,7 +127,7 @@ pub(crate) struct FieldMapping {
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) synonym_source: String,
     #[serde(flatten)]
-    other: Settings,
+    pub(super) other: Settings,
 }
 
 impl IndexMapping {
@@ -151,7 +151,7 @@ impl IndexMapping {
             keys.extend(of_fields.chain(mapping.other.keys()).map(String::as_str));
             pending.extend(mapping.properties.values());
         }
-        keys.retain(|key| !KEYS_FOR_BLEVE_ALONE.contains(key));
+        keys.retain(|key| !UNTYPED_KEYS.contains(key));
         keys
     }
 }

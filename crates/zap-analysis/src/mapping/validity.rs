@@ -1,72 +1,79 @@
 //! What Bleve demands of a whole mapping before it opens an index.
 
+use zap_text::{Catalog, CharFilter, Part, Pipeline, TokenFilter, TokenMap, Tokenizer};
+
 use super::schema::{DocumentMapping, IndexMapping};
 use crate::MappingError;
+use crate::values::DateParser;
 
-type Result = std::result::Result<(), MappingError>;
+type Result<T = ()> = std::result::Result<T, MappingError>;
 
 impl IndexMapping {
-    pub(super) fn validate(&self) -> Result {
+    /// Gives the unknown parts that are named for fields, each once, if nothing else is wrong.
+    pub(super) fn validate(&self, parts: &Catalog<'_>) -> Result<Vec<MappingError>> {
+        self.validate_vectors()?;
+        let mut check = Check { mapping: self, parts, unknown: Vec::new() };
         for (section, definitions) in &self.analysis {
-            for name in definitions.keys() {
-                // A definition of a type that only Bleve has does no harm while nothing uses it.
-                match self.validate_definition(section, name) {
-                    Err(MappingError::Unsupported { .. }) => {}
-                    other => other?,
-                }
-            }
+            definitions.keys().try_for_each(|name| check.definition(section, name))?;
         }
-        self.validate_names(&self.default_analyzer, &self.default_synonym_source)?;
-        self.date_parser(&self.default_datetime_parser)?;
-        self.types.values().chain([&self.default_mapping]).try_for_each(|it| self.validate_part(it))
+        // A definition of a type that only an application has does no harm while nothing uses it.
+        check.unknown.clear();
+        check.names(&self.default_analyzer, &self.default_synonym_source)?;
+        check.part::<dyn DateParser>(&self.default_datetime_parser)?;
+        self.types.values().chain([&self.default_mapping]).try_for_each(|it| check.object(it))?;
+        Ok(check.unknown)
+    }
+}
+
+struct Check<'a> {
+    mapping: &'a IndexMapping,
+    parts: &'a Catalog<'a>,
+    unknown: Vec<MappingError>,
+}
+
+impl Check<'_> {
+    fn part<P: Part + ?Sized>(&mut self, name: &str) -> Result {
+        match self.parts.get::<P>(name).map_err(MappingError::from) {
+            Err(error) if self.unknown.contains(&error) => {}
+            Err(error @ MappingError::Unsupported { .. }) => self.unknown.push(error),
+            other => drop(other?),
+        }
+        Ok(())
     }
 
-    fn validate_definition(&self, section: &str, name: &str) -> Result {
+    fn definition(&mut self, section: &str, name: &str) -> Result {
         match section {
-            "analyzers" => self.pipeline(name).map(drop),
-            "tokenizers" => self.tokenizer(name).map(drop),
-            "token_filters" => self.filter(name).map(drop),
-            "token_maps" => self.stop_words(name).map(drop),
-            "date_time_parsers" => self.date_parser(name).map(drop),
+            Pipeline::SECTION => self.part::<Pipeline>(name),
+            TokenMap::SECTION => self.part::<TokenMap>(name),
+            <dyn CharFilter>::SECTION => self.part::<dyn CharFilter>(name),
+            <dyn Tokenizer>::SECTION => self.part::<dyn Tokenizer>(name),
+            <dyn TokenFilter>::SECTION => self.part::<dyn TokenFilter>(name),
+            <dyn DateParser>::SECTION => self.part::<dyn DateParser>(name),
             _ => Ok(()),
         }
     }
 
-    fn validate_part(&self, part: &DocumentMapping) -> Result {
-        self.validate_names(&part.default_analyzer, &part.default_synonym_source)?;
-        for field in &part.fields {
-            self.validate_names(&field.analyzer, &field.synonym_source)?;
+    fn object(&mut self, object: &DocumentMapping) -> Result {
+        self.names(&object.default_analyzer, &object.default_synonym_source)?;
+        for field in &object.fields {
+            self.names(&field.analyzer, &field.synonym_source)?;
             if !field.date_format.is_empty() {
-                self.date_parser(&field.date_format)?;
+                self.part::<dyn DateParser>(&field.date_format)?;
             }
         }
-        part.properties.values().try_for_each(|property| self.validate_part(property))
+        object.properties.values().try_for_each(|property| self.object(property))
     }
 
     /// An empty name stands for the default.
-    fn validate_names(&self, analyzer: &str, synonym_source: &str) -> Result {
+    fn names(&mut self, analyzer: &str, synonym_source: &str) -> Result {
         if !analyzer.is_empty() {
-            self.pipeline(analyzer)?;
+            self.part::<Pipeline>(analyzer)?;
         }
-        let sources = self.analysis.get("synonym_sources");
+        let sources = self.mapping.analysis.get("synonym_sources");
         if synonym_source.is_empty() || sources.is_some_and(|it| it.contains_key(synonym_source)) {
             return Ok(());
         }
         let (name, problem) = (synonym_source.to_owned(), "is not defined".to_owned());
         Err(MappingError::Invalid { kind: "synonym source", name, problem })
     }
-}
-
-/// Whether a date layout has nothing but the parts of Go's reference time, and punctuation.
-pub(super) fn is_sanitized(layout: &str) -> bool {
-    const WORDS: &str = "2006 06 01 1 _1 January Jan 02 2 _2 __2 002 Monday Mon 15 3 03 4 04 5 05 \
-        0700 070000 07 00";
-    let mut rest = layout.replace("PM", "").replace("pm", "").replace("MST", "");
-    // A fraction of a second is a dot and a run of either digit.
-    while let Some(dot) = rest.find(".0").or_else(|| rest.find(".9")) {
-        let digit = char::from(rest.as_bytes()[dot + 1]);
-        rest = format!("{}{}", &rest[..dot], rest[dot + 1..].trim_start_matches(digit));
-    }
-    let separates = |it: char| " TZ".contains(it) || it.is_ascii_punctuation() && it != '_';
-    rest.split(separates).all(|word| word.is_empty() || WORDS.split(' ').any(|it| it == word))
 }

@@ -1,73 +1,49 @@
-//! Dates: nanoseconds since 1970, and the layout that they were written in.
+//! Stored dates: nanoseconds since 1970, then the layout that they were written in.
 
-use std::ops::RangeInclusive;
-use std::sync::LazyLock;
-
-use super::layout::Layout;
+use zap_text::date::{self, DateParser};
 
 /// Stands between a stored date and its layout.
 pub(crate) const LAYOUT_SEPARATOR: u8 = 0xff;
-
-/// The layouts of Bleve's `dateTimeOptional`, starting with RFC 3339.
-const STANDARD_LAYOUTS: [&str; 5] = [
-    "2006-01-02T15:04:05.999999999Z07:00",
-    "2006-01-02T15:04:05",
-    "2006-01-02 15:04:05",
-    "2006-01-02 15:04:05 -0700",
-    "2006-01-02",
-];
-
-/// From 1677-12-01T00:00:00Z to 2262-04-11T11:59:59Z.
-const QUERY_RANGE: RangeInclusive<i64> = -9_217_238_400_000_000_000..=9_223_329_599_000_000_000;
-
-/// Tries several layouts in turn.
-#[derive(Clone, Debug)]
-pub(crate) struct DateParser {
-    layouts: Vec<Layout>,
-}
-
-impl DateParser {
-    /// Fails with the first layout that is not supported.
-    pub(crate) fn new<'a>(layouts: &[&'a str]) -> Result<Self, &'a str> {
-        let layouts = layouts.iter().map(|&text| Layout::new(text).ok_or(text));
-        Ok(Self { layouts: layouts.collect::<Result<_, _>>()? })
-    }
-
-    pub(crate) fn standard() -> &'static Self {
-        static STANDARD: LazyLock<DateParser> =
-            LazyLock::new(|| DateParser::new(&STANDARD_LAYOUTS).expect("these are supported"));
-        &STANDARD
-    }
-
-    /// Nanoseconds since 1970, which may be too many to index, and the layout that matched.
-    pub(crate) fn parse(&self, text: &str) -> Option<(i128, &str)> {
-        self.layouts.iter().find_map(|layout| Some((layout.parse(text)?, layout.text())))
-    }
-}
 
 /// Reads a bound of a date range in a query string, as nanoseconds since 1970.
 ///
 /// Bleve takes `2024-02-29T12:00:00+01:00`, `2024-02-29T12:00:00`, `2024-02-29 12:00:00`,
 /// `2024-02-29 12:00:00 +0100` and `2024-02-29`, with or without a fraction of a second, from
-/// December 1677 to April 2262. Anything else gives `None`.
+/// December 1677 to April 2262. Anything else gives `None`. For a query that names its parser, see
+/// [`Mapping::date_parser_named`](crate::Mapping::date_parser_named).
 pub fn parse_query_date(text: &str) -> Option<i64> {
-    let (nanoseconds, _) = DateParser::standard().parse(text)?;
-    i64::try_from(nanoseconds).ok().filter(|nanoseconds| QUERY_RANGE.contains(nanoseconds))
+    date::standard().parse(text)?.query_bound()
 }
 
-/// Writes a date in `layout` if that loses nothing, and otherwise as RFC 3339.
-pub(super) fn format(nanoseconds: i64, layout: Option<&str>) -> String {
-    let standard = &DateParser::standard().layouts;
-    let faithful = |layout: &Layout| {
-        let text = layout.format(nanoseconds);
-        (layout.parse(&text) == Some(nanoseconds.into())).then_some(text)
+/// A stored date as Bleve shows it in a hit's `fields`: in UTC and in its stored layout, even if
+/// that leaves part of it out. `None` if the bytes are not a date.
+///
+/// ```
+/// use zap_analysis::values::{PrefixCoded, date_in_hit};
+///
+/// let nanoseconds = PrefixCoded::encode(1_700_000_000_123_000_000, 0).unwrap();
+/// let stored = [nanoseconds.as_ref(), b"\xffunix_milli"].concat();
+/// assert_eq!(date_in_hit(&stored).unwrap(), "1700000000123");
+/// assert_eq!(date_in_hit(nanoseconds.as_ref()).unwrap(), "2023-11-14T22:13:20Z");
+/// ```
+pub fn date_in_hit(stored: &[u8]) -> Option<String> {
+    let (nanoseconds, layout) = split(stored)?;
+    Some(date::show(nanoseconds, &String::from_utf8_lossy(layout)))
+}
+
+/// A stored date as a text that loses nothing: in its stored layout if possible, else as RFC 3339.
+/// If the field's `parser` would misread that, it gets to spell the date itself.
+pub(super) fn export(stored: &[u8], parser: Option<&dyn DateParser>) -> Option<String> {
+    let (nanoseconds, layout) = split(stored)?;
+    let text = date::spell(nanoseconds, str::from_utf8(layout).unwrap_or_default());
+    let misreads = |parser: &&dyn DateParser| {
+        parser.parse(&text).is_none_or(|date| date.nanoseconds != nanoseconds.into())
     };
-    layout
-        // Some of Bleve's parsers store their name, such as `unix_sec`, in place of a layout.
-        .filter(|text| !text.starts_with("unix_"))
-        .and_then(|text| match standard.iter().find(|known| known.text() == text) {
-            Some(known) => faithful(known),
-            None => faithful(&Layout::new(text)?),
-        })
-        .unwrap_or_else(|| standard[0].format(nanoseconds))
+    Some(parser.filter(misreads).and_then(|parser| parser.format(nanoseconds)).unwrap_or(text))
+}
+
+/// The nanoseconds and the layout of a stored date. Bleve before 2.3.10 stored no layout.
+fn split(stored: &[u8]) -> Option<(i64, &[u8])> {
+    let mut parts = stored.splitn(2, |&byte| byte == LAYOUT_SEPARATOR);
+    Some((super::whole(parts.next()?)?, parts.next().unwrap_or_default()))
 }

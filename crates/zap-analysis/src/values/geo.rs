@@ -15,8 +15,7 @@ pub(crate) fn encode(point: Point) -> i64 {
 /// The point with the fewest decimals that [`encode`] turns into `code`.
 pub(crate) fn decode(code: i64) -> Point {
     [0, 1].map(|axis| {
-        let index = (0..32).fold(0, |index, bit| index | (code >> (2 * bit + axis) & 1) << bit);
-        let half_range = HALF_RANGES[axis];
+        let (index, half_range) = (cell_of(code, axis), HALF_RANGES[axis]);
         let middle = (index as f64 + 0.5) / cells_per_degree(half_range) - half_range;
         (0..10)
             .map(|decimals| f64::from(10_u32.pow(decimals)))
@@ -24,6 +23,17 @@ pub(crate) fn decode(code: i64) -> Point {
             .find(|&degrees| cell(degrees, half_range) == index.cast_unsigned())
             .unwrap_or(middle)
     })
+}
+
+/// The point that Bleve decodes `code` to: the south-west corner of its cell.
+pub(crate) fn corner(code: i64) -> Point {
+    [0, 1].map(|axis| {
+        cell_of(code, axis) as f64 / cells_per_degree(HALF_RANGES[axis]) - HALF_RANGES[axis]
+    })
+}
+
+fn cell_of(code: i64, axis: usize) -> i64 {
+    (0..32).fold(0, |index, bit| index | (code >> (2 * bit + axis) & 1) << bit)
 }
 
 fn cells_per_degree(half_range: f64) -> f64 {

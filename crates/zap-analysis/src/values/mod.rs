@@ -1,52 +1,76 @@
 //! How numbers, dates and other values that are not text become terms and stored bytes.
 //!
 //! ```
-//! use zap::ValueType;
+//! use zap_segment::ValueType;
 //! use zap_analysis::values::{PrefixCoded, f64_to_sortable, to_json};
 //!
 //! let stored = PrefixCoded::encode(f64_to_sortable(2.5), 0).unwrap();
 //! assert_eq!(to_json(ValueType::NUMBER, stored.as_ref()), 2.5);
 //! ```
 
-mod calendar;
 mod date;
 pub(crate) mod geo;
-mod layout;
 mod numeric;
+pub(crate) mod s2;
+mod term;
+mod vector;
 
 use std::net::Ipv6Addr;
 
-pub use date::parse_query_date;
-pub(crate) use date::{DateParser, LAYOUT_SEPARATOR};
+pub(crate) use date::LAYOUT_SEPARATOR;
+pub use date::{date_in_hit, parse_query_date};
 pub use numeric::{PrefixCoded, f64_to_sortable, sortable_to_f64};
 use serde_json::{Number, Value, json};
-use zap::ValueType;
+pub use term::Term;
+pub use vector::vector_from_base64;
+pub(crate) use vector::vector_to_base64;
+use zap_segment::ValueType;
+pub use zap_text::date::{DateParser, ParsedDate};
 
 /// Decodes a stored value into the JSON that maps to it again.
 ///
 /// | Type | JSON |
 /// |---|---|
 /// | Number, boolean | Itself; a whole number has no fraction |
-/// | Date | A string in UTC, in the layout that it was read with, or else RFC 3339 |
+/// | Date | A string in the layout that it was read with, or else RFC 3339; in UTC if that loses nothing |
 /// | Geo point | `[longitude, latitude]` |
+/// | Geo shape | A GeoJSON object |
 /// | IP address | A string |
 /// | Text and other types | A string |
 ///
 /// Bytes that are not what their type says become `{"hex":"00ff"}`.
 pub fn to_json(value_type: ValueType, bytes: &[u8]) -> Value {
+    to_json_for(value_type, bytes, None)
+}
+
+/// Like [`to_json`], for a field whose dates `parser` is to take back.
+pub(crate) fn to_json_for(
+    value_type: ValueType,
+    bytes: &[u8],
+    parser: Option<&dyn DateParser>,
+) -> Value {
+    let text = || str::from_utf8(bytes).ok().map(Value::from);
     let decoded = match value_type {
         ValueType::NUMBER => whole(bytes).and_then(|bits| number_to_json(sortable_to_f64(bits))),
-        ValueType::DATE => date_to_json(bytes),
+        ValueType::DATE => date::export(bytes, parser).map(Value::from),
         ValueType::BOOLEAN => matches!(bytes, b"T" | b"F").then(|| Value::Bool(bytes == b"T")),
         ValueType::GEO_POINT => whole(bytes).map(|code| json!(geo::decode(code))),
+        ValueType::GEO_SHAPE => {
+            serde_json::from_slice(bytes).ok().filter(Value::is_object).or_else(text)
+        }
         ValueType::IP => <[u8; 16]>::try_from(bytes)
             .ok()
             .map(|octets| Ipv6Addr::from(octets).to_canonical().to_string().into()),
-        _ => str::from_utf8(bytes).ok().map(Value::from),
+        _ => text(),
     };
     decoded.unwrap_or_else(
         || json!({ "hex": bytes.iter().map(|byte| format!("{byte:02x}")).collect::<String>() }),
     )
+}
+
+/// Reads a geo point that is spelt `"latitude, longitude"` or as a geohash. Longitude comes first.
+pub fn parse_geo_point(text: &str) -> Option<[f64; 2]> {
+    geo::parse(text)
 }
 
 /// The integer in a prefix-coded value that has lost no bits.
@@ -61,11 +85,4 @@ fn number_to_json(number: f64) -> Option<Value> {
         return Some((number as i64).into());
     }
     Number::from_f64(number).map(Value::Number)
-}
-
-fn date_to_json(bytes: &[u8]) -> Option<Value> {
-    let mut parts = bytes.splitn(2, |&byte| byte == LAYOUT_SEPARATOR);
-    let nanoseconds = whole(parts.next()?)?;
-    let layout = parts.next().and_then(|layout| str::from_utf8(layout).ok());
-    Some(date::format(nanoseconds, layout).into())
 }

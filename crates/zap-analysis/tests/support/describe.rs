@@ -3,8 +3,8 @@
 use std::fmt::Write;
 
 use serde_json::{Value, json};
-use zap::{Document, FieldOptions};
 use zap_analysis::Analyzer;
+use zap_segment::{Document, FieldOptions};
 
 /// `TERM:POSITION:START:END ` for each token.
 pub(crate) fn tokens(analyzer: &mut Analyzer, text: &str) -> String {
@@ -24,7 +24,7 @@ pub(crate) fn document(mapped: &Document) -> Value {
     json!({ "id": escape(mapped.id()), "values": values, "nested": nested })
 }
 
-fn value(value: zap::Value<'_>) -> String {
+fn value(value: zap_segment::Value<'_>) -> String {
     let mut line = format!("{} {}", escape(value.field().as_bytes()), value.options().bits());
     line.extend(value.array_positions().iter().map(|position| format!("[{position}]")));
     if let Some((value_type, bytes)) = value.content() {
