@@ -1,16 +1,14 @@
-//! Finding and opening the files that arguments name.
+//! Finding and opening the files that paths name.
 
 use std::fs::{self, File};
-use std::io::{self, IsTerminal};
+use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use anyhow::{Context, Result, bail};
 use walkdir::{DirEntry, WalkDir};
 
-use super::decode::{Format, Stream, Warn};
-use crate::destination::is_index;
-use crate::terminal;
+use crate::decode::{Format, Stream};
+use crate::warning::Listener;
+use crate::{Problem, Result};
 
 const EXTENSIONS: [(&str, Format); 5] = [
     ("jsonl", Format::Jsonl),
@@ -20,24 +18,37 @@ const EXTENSIONS: [(&str, Format); 5] = [
     ("tsv", Format::Tsv),
 ];
 
-/// `paths`, with each folder replaced by the files of records in it, but for `mapping`.
-pub(super) fn expand(paths: &[PathBuf], mapping: Option<&Path>) -> Result<Vec<PathBuf>> {
-    let mapping = mapping.and_then(|path| fs::canonicalize(path).ok());
+/// `paths`, with each folder replaced by the files of records in it that are not `excluded`.
+pub(super) fn expand(
+    paths: impl IntoIterator<Item = impl AsRef<Path>>,
+    excluded: &[PathBuf],
+    listener: &Listener,
+) -> Result<Vec<PathBuf>> {
+    let excluded: Vec<_> = excluded.iter().filter_map(|it| fs::canonicalize(it).ok()).collect();
+    let files_at = |path: &Path| {
+        if is_stdin(path) || !fs::metadata(path)?.is_dir() {
+            return Ok(vec![path.to_owned()]);
+        }
+        files_in(path, &excluded, listener)
+    };
     let mut files = Vec::new();
     for path in paths {
-        if is_stdin(path) || !fs::metadata(path).with_context(|| name_of(path))?.is_dir() {
-            files.push(path.clone());
-        } else {
-            files.extend(files_in(path, mapping.as_deref()).with_context(|| name_of(path))?);
-        }
+        files.extend(files_at(path.as_ref()).map_err(|it| it.in_file(path.as_ref()))?);
     }
     Ok(files)
 }
 
-/// At any depth, by name. Hidden files and indexes, such as an earlier output, are passed over.
-fn files_in(folder: &Path, mapping: Option<&Path>) -> Result<Vec<PathBuf>> {
+/// The files of records at any depth, sorted by name. Hidden files are passed over, and so are
+/// indexes, which may be earlier outputs.
+fn files_in(
+    folder: &Path,
+    excluded: &[PathBuf],
+    listener: &Listener,
+) -> Result<Vec<PathBuf>, Problem> {
     if is_index(folder) {
-        bail!("this is an index; for its records, use `zap export`");
+        return Err(Problem::Unsupported(
+            "this is an index; for its records, use `zap export`".into(),
+        ));
     }
     let is_visited = |entry: &DirEntry| {
         let is_hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
@@ -46,30 +57,55 @@ fn files_in(folder: &Path, mapping: Option<&Path>) -> Result<Vec<PathBuf>> {
     let (mut files, mut others) = (Vec::new(), Vec::new());
     let walk = WalkDir::new(folder).follow_links(true).sort_by_file_name();
     for entry in walk.into_iter().filter_entry(is_visited) {
-        let entry = entry?;
-        let is_mapping =
-            mapping.is_some() && fs::canonicalize(entry.path()).ok().as_deref() == mapping;
-        if entry.file_type().is_dir() || is_mapping {
+        let entry = entry.map_err(io::Error::other)?;
+        let is_excluded = !excluded.is_empty()
+            && fs::canonicalize(entry.path()).is_ok_and(|path| excluded.contains(&path));
+        if entry.file_type().is_dir() || is_excluded {
             continue;
         }
         let has_records = entry.file_type().is_file() && named_format(entry.path()).is_some();
         if has_records { &mut files } else { &mut others }.push(entry.into_path());
     }
     if files.is_empty() {
-        bail!("no file here ends in .jsonl, .ndjson, .json, .csv or .tsv; name the files instead");
+        return Err(Problem::Unsupported(
+            "no file here ends in .jsonl, .ndjson, .json, .csv or .tsv; name the files instead"
+                .into(),
+        ));
     }
     if let Some(first) = others.first() {
-        let count = terminal::count(others.len() as u64, "file");
-        warn_about(folder)(format!("left out {count} of other kinds, such as {}", first.display()));
+        let (count, first) = (count_files(others.len()), first.display());
+        listener.about(folder)(format!("left out {count} of other kinds, such as {first}"));
     }
     Ok(files)
+}
+
+fn is_index(folder: &Path) -> bool {
+    folder.join("index_meta.json").exists() || folder.join("store/root.bolt").exists()
+}
+
+/// `1 file`, or `1,200 files`.
+fn count_files(count: usize) -> String {
+    let mut digits = count.to_string();
+    (1..digits.len()).rev().skip(2).step_by(3).for_each(|at| digits.insert(at, ','));
+    format!("{digits} file{}", if count == 1 { "" } else { "s" })
+}
+
+/// Whether `path` is named like a file of records: it ends in `.jsonl`, `.ndjson`, `.json`, `.csv`
+/// or `.tsv`, with or without `.gz`.
+pub fn names_records(path: &Path) -> bool {
+    named_format(path).is_some()
 }
 
 /// The format that a file's name suggests.
 pub(super) fn named_format(path: &Path) -> Option<Format> {
     let name = path.file_name()?.to_string_lossy().to_ascii_lowercase();
     let (_, extension) = name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.')?;
-    EXTENSIONS.iter().find(|(known, _)| *known == extension).map(|&(_, format)| format)
+    format_called(extension)
+}
+
+/// The format that has the extension `name`.
+pub(super) fn format_called(name: &str) -> Option<Format> {
+    EXTENSIONS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, format)| format)
 }
 
 /// The bytes that `paths` hold, if all are regular files.
@@ -82,24 +118,10 @@ pub(super) fn total_size(paths: &[PathBuf]) -> Option<u64> {
 }
 
 pub(super) fn open(path: &Path) -> io::Result<Stream> {
-    if !is_stdin(path) {
-        return Ok(Box::new(File::open(path)?));
-    }
-    if io::stdin().is_terminal() {
-        terminal::note("Reading what is typed, up to an end of file");
-    }
-    Ok(Box::new(io::stdin()))
+    Ok(if is_stdin(path) { Box::new(io::stdin()) } else { Box::new(File::open(path)?) })
 }
 
-pub(super) fn name_of(path: &Path) -> String {
-    if is_stdin(path) { "standard input".into() } else { path.display().to_string() }
-}
-
-pub(super) fn warn_about(path: &Path) -> Warn {
-    let name = name_of(path);
-    Arc::new(move |text| terminal::warn(format_args!("{name}: {text}")))
-}
-
-fn is_stdin(path: &Path) -> bool {
+/// Whether `path` is `-`, which stands for standard input.
+pub fn is_stdin(path: &Path) -> bool {
     path == Path::new("-")
 }

@@ -1,95 +1,113 @@
-//! Counting what became of the records, and warning of what did not reach the index.
+//! Counting the records that were indexed, and those that were skipped or lost values.
 
 use std::collections::BTreeMap;
 
-use zap::Document;
-use zap_analysis::{Mapper, ValueLoss};
+use zap_analysis::{Mapper, MissedTypes, ValueLoss};
+use zap_segment::Document;
 
-use crate::terminal;
+use crate::fields::Census;
+use crate::warning::Listener;
+use crate::{Place, Warning};
 
-/// More skipped records than this are only counted.
-const SHOWN: usize = 10;
+/// Skipped records beyond this many are counted, but give no warning.
+const MAX_WARNINGS: usize = 10;
 
-/// What became of some records.
+/// How many records were indexed, and what did not reach the index.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The records that were indexed, including any that a later one with its id replaces.
+    pub records: u64,
+    /// The documents that those gave, nested ones included.
+    pub documents: u64,
+    /// The records of which the mapping took nothing but the id.
+    pub bare: u64,
+    /// The bad records that were skipped.
+    pub skipped: u64,
+    /// The values that were rounded or left out, as they would be in Bleve.
+    pub losses: BTreeMap<ValueLoss, LostValues>,
+    /// The mapping's document types, if it has some and no record had any of them.
+    pub missed_types: Option<MissedTypes>,
+    /// The JSON fields with values that [`Options::coerce`](crate::Options::coerce) would convert.
+    /// The first ten are also reported as warnings.
+    pub coercible_fields: Vec<String>,
+}
+
+impl Summary {
+    /// Takes in whether the next records all lack the mapping's types. Call it before counting them.
+    fn note_types(&mut self, missed: Option<&MissedTypes>) {
+        if self.records == 0 || missed.is_none() {
+            self.missed_types = missed.cloned();
+        }
+    }
+}
+
+/// The records that suffered one kind of [`ValueLoss`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct LostValues {
+    /// How many there are.
+    pub records: u64,
+    /// Where the first is.
+    pub first_place: Place,
+    /// The dotted path of the value that the first lost.
+    pub first_key: String,
+}
+
+/// The counts of one block, which a worker thread hands back.
 #[derive(Debug, Default)]
 pub(crate) struct Tally {
-    /// Nested ones included.
-    pub(crate) documents: u64,
-    /// How far into the inputs these reach.
-    pub(crate) bytes_done: u64,
-    /// The records of which the mapping took nothing.
-    bare: u64,
-    /// The number of records with each kind of loss, and the place of the first.
-    losses: BTreeMap<ValueLoss, (u64, String)>,
-    skipped: u64,
-    first_skipped: Vec<String>,
+    counts: Summary,
+    first_skipped: Vec<Warning>,
+    pub(crate) census: Census,
 }
 
 impl Tally {
-    pub(super) fn up_to(bytes_done: u64) -> Self {
-        Self { bytes_done, ..Self::default() }
-    }
-
     /// Counts the `document` that `mapper` has just made.
-    pub(super) fn count_added(
+    pub(crate) fn count_added(
         &mut self,
         document: &Document,
         mapper: &Mapper,
-        place: impl Fn() -> String,
+        place: impl Fn() -> Place,
     ) {
-        self.documents += family_size(document);
-        self.bare += u64::from(document.values().next().is_none() && document.nested().is_empty());
-        for (loss, path) in mapper.losses() {
-            self.losses.entry(loss).or_insert_with(|| (0, format!("{path:?} in {}", place()))).0 +=
-                1;
+        let counts = &mut self.counts;
+        counts.note_types(mapper.missed_types());
+        counts.records += 1;
+        counts.documents += count_with_nested(document);
+        counts.bare +=
+            u64::from(document.values().next().is_none() && document.nested().is_empty());
+        for (loss, key) in mapper.losses() {
+            let first = || LostValues { records: 0, first_place: place(), first_key: key.into() };
+            counts.losses.entry(loss).or_insert_with(first).records += 1;
         }
     }
 
-    pub(super) fn count_skipped(&mut self, message: impl FnOnce() -> String) {
-        self.skipped += 1;
-        self.first_skipped.extend((self.first_skipped.len() < SHOWN).then(message));
+    pub(crate) fn count_skipped(&mut self, place: Place, reason: String) {
+        self.counts.skipped += 1;
+        if self.first_skipped.len() < MAX_WARNINGS {
+            self.first_skipped.push(Warning::Skipped { place, reason });
+        }
     }
 
-    /// Adds the records that come next, and warns of the first few that were skipped.
-    pub(crate) fn add(&mut self, next: Self) {
-        let unshown = (SHOWN as u64).saturating_sub(self.skipped);
-        for message in next.first_skipped.iter().take(unshown as usize) {
-            terminal::warn(format_args!("skipped {message}"));
+    /// Adds this block to the `total` of the blocks before it, and warns of skipped records.
+    pub(crate) fn add_to(self, total: &mut Summary, census: &mut Census, listener: &Listener) {
+        census.merge(self.census);
+        let warnings_left = (MAX_WARNINGS as u64).saturating_sub(total.skipped) as usize;
+        self.first_skipped.into_iter().take(warnings_left).for_each(|it| listener.warn(it));
+        for (loss, lost) in self.counts.losses {
+            let records = lost.records;
+            total.losses.entry(loss).and_modify(|all| all.records += records).or_insert(lost);
         }
-        for (loss, (records, first)) in next.losses {
-            self.losses.entry(loss).or_insert((0, first)).0 += records;
+        if self.counts.records > 0 {
+            total.note_types(self.counts.missed_types.as_ref());
         }
-        self.documents += next.documents;
-        self.bare += next.bare;
-        self.skipped += next.skipped;
-        self.bytes_done = next.bytes_done;
-    }
-
-    /// The default mapping takes all that there is, so only another can be a bad fit.
-    pub(crate) fn report(&self, has_mapping: bool) {
-        if has_mapping && self.bare > 0 {
-            let records = terminal::count(self.bare, "record");
-            terminal::warn(format_args!(
-                "the mapping takes nothing but the id from {records}; check their type and keys"
-            ));
-        }
-        for (loss, (records, first)) in &self.losses {
-            let (fate, advice) = match loss {
-                ValueLoss::Rounded => ("rounded", "write it as a string to keep it"),
-                ValueLoss::DateOutOfRange => ("left out", "a text field in --mapping keeps it"),
-                _ => ("left out", "check the field's type in the mapping"),
-            };
-            let records = terminal::count(*records, "record");
-            terminal::warn(format_args!(
-                "{loss} is {fate} in {records}, as in Bleve; the first is {first}; {advice}"
-            ));
-        }
-        if self.skipped > 0 {
-            terminal::warn(format_args!("skipped {}", terminal::count(self.skipped, "bad record")));
-        }
+        total.records += self.counts.records;
+        total.documents += self.counts.documents;
+        total.bare += self.counts.bare;
+        total.skipped += self.counts.skipped;
     }
 }
 
-fn family_size(document: &Document) -> u64 {
-    1 + document.nested().iter().map(family_size).sum::<u64>()
+fn count_with_nested(document: &Document) -> u64 {
+    1 + document.nested().iter().map(count_with_nested).sum::<u64>()
 }

@@ -2,10 +2,9 @@
 
 use std::io::Read;
 
-use anyhow::Result;
-
 use super::text::UTF8_BOM;
-use super::{Block, Stream, too_long};
+use super::{Block, Result, Source, Stream};
+use crate::Problem;
 
 /// Makes a record of each line that is not blank.
 pub(crate) struct LineReader {
@@ -15,11 +14,24 @@ pub(crate) struct LineReader {
     carried: Vec<u8>,
     next_line: u64,
     has_ended: bool,
+    has_comments: bool,
 }
 
 impl LineReader {
     pub(crate) fn new(text: Stream, max_line: usize) -> Self {
-        Self { text, max_line, carried: Vec::new(), next_line: 1, has_ended: false }
+        Self {
+            text,
+            max_line,
+            carried: Vec::new(),
+            next_line: 1,
+            has_ended: false,
+            has_comments: false,
+        }
+    }
+
+    /// Passes over [comments](is_comment) too.
+    pub(super) fn without_comments(self) -> Self {
+        Self { has_comments: true, ..self }
     }
 
     /// About `size` bytes of whole lines.
@@ -31,14 +43,15 @@ impl LineReader {
         let (mut block, mut start) = (Block::default(), 0);
         for line in split(bytes.strip_suffix(b"\n").unwrap_or(&bytes)) {
             let end = start + line.len();
-            // Files that were joined end to end have their marks in the middle.
+            // Concatenated files have byte-order marks in the middle.
             let line = line.strip_prefix(UTF8_BOM).unwrap_or(line);
-            if !line.trim_ascii_start().is_empty() {
+            let text = line.trim_ascii_start();
+            if !(text.is_empty() || self.has_comments && is_comment(text)) {
                 block.mark(end - line.len()..end, self.next_line, 0);
             }
             (start, self.next_line) = (end + 1, self.next_line + 1);
         }
-        block.bytes = bytes;
+        (block.bytes, block.source) = (bytes, Source::Lines);
         Ok(Some(block))
     }
 
@@ -47,7 +60,7 @@ impl LineReader {
         while !self.has_ended {
             let start = bytes.len();
             if start > self.max_line {
-                return Err(too_long(self.next_line, self.max_line));
+                return Err(Problem::TooLong { line: self.next_line, limit: self.max_line });
             }
             bytes.reserve(size);
             self.has_ended = self.text.by_ref().take(size as u64).read_to_end(&mut bytes)? < size;
@@ -59,6 +72,20 @@ impl LineReader {
         }
         Ok(bytes)
     }
+}
+
+/// Whether a line among JSON records, without its indentation, is a comment.
+pub(super) fn is_comment(line: &[u8]) -> bool {
+    matches!(line, [b'#', ..] | [b'/', b'/', ..])
+}
+
+/// `text` from its first line that is neither blank nor a comment.
+pub(super) fn after_comments(text: &[u8]) -> &[u8] {
+    let mut text = text.trim_ascii_start();
+    while is_comment(text) {
+        text = text[memchr::memchr(b'\n', text).unwrap_or(text.len())..].trim_ascii_start();
+    }
+    text
 }
 
 /// The lines of `bytes`, without their line feeds.

@@ -5,18 +5,18 @@
 
 use std::io::{self, Cursor, Read};
 
-use anyhow::{Result, bail};
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use flate2::read::MultiGzDecoder;
 
-use super::{Stream, Warn, peek};
+use super::{Result, Stream, Warn, peek};
+use crate::Problem;
 
 pub(super) const UTF8_BOM: &[u8] = b"\xef\xbb\xbf";
 pub(crate) const NOT_UTF8: &str = "the text is not valid in the file's encoding";
 const READ_AS_WESTERN: &str =
     "this is not UTF-8, so it is read as Windows-1252; for records, --encoding names another";
 
-/// How many bytes are decoded, or judged, at a time.
+/// How many bytes are decoded at a time, and sampled to guess an encoding.
 const CHUNK: usize = 64 << 10;
 const MAGIC_LEN: usize = 64;
 
@@ -44,14 +44,16 @@ pub(crate) fn open_text(
         (head, bytes) = peek(Box::new(Gunzip(MultiGzDecoder::new(bytes))), MAGIC_LEN)?;
     }
     if let Some((_, what)) = NOT_TEXT.iter().find(|(magic, _)| head.starts_with(magic)) {
-        bail!("this is {what}");
+        return Err(Problem::Unsupported(format!("this is {what}")));
     }
     let marked = Encoding::for_bom(&head);
     bytes.read_exact(&mut head.clone()[..marked.map_or(0, |(_, len)| len)])?;
     let known = marked.map(|(marked, _)| marked).or(encoding).or_else(|| unmarked_utf16(&head));
     let decoding = match known {
         None if head.iter().filter(|&&byte| byte < b'\t').count() > 2 => {
-            bail!("this is not text; for the records of a segment, use `zap export`")
+            return Err(Problem::Unsupported(
+                "this is not text; for the records of a segment, use `zap export`".into(),
+            ));
         }
         None => Decoding::AsciiSoFar,
         Some(known) if known == UTF_8 => Decoding::Utf8,
@@ -71,7 +73,7 @@ fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-/// Says that an error is gzip's.
+/// Decompresses gzip, and names it in errors.
 struct Gunzip(MultiGzDecoder<Stream>);
 
 impl Read for Gunzip {
@@ -83,7 +85,7 @@ impl Read for Gunzip {
 }
 
 enum Decoding {
-    /// The first other byte will decide between UTF-8 and Windows-1252.
+    /// Only ASCII has been read. The first other byte will decide between UTF-8 and Windows-1252.
     AsciiSoFar,
     Utf8,
     GuessedWestern,
@@ -142,7 +144,8 @@ impl Transcoder {
         let is_last = self.bytes.by_ref().take(CHUNK as u64).read_to_end(&mut chunk)? < CHUNK;
         self.decoded = Cursor::new(match &mut self.decoding {
             Decoding::Known(decoder) => decode(decoder, &chunk, is_last),
-            // Going on would garble the UTF-8; this way the other bytes are reported.
+            // The file mixes encodings. Windows-1252 would garble its UTF-8 silently, whereas as
+            // UTF-8 the other bytes give bad records.
             _ if has_utf8(&chunk) => {
                 self.decoding = Decoding::Utf8;
                 chunk
@@ -181,7 +184,8 @@ fn has_utf8(bytes: &[u8]) -> bool {
     valid * 16 > invalid
 }
 
-/// Western languages have their accents among plain letters. Other scripts give long runs.
+/// Whether `bytes` look like Windows-1252, where accented letters stand among ASCII ones. Other
+/// scripts give long runs of bytes beyond ASCII.
 fn is_western(bytes: &[u8]) -> bool {
     const UNASSIGNED: [u8; 5] = [0x81, 0x8d, 0x8f, 0x90, 0x9d];
     let runs = || bytes.split(u8::is_ascii).map(<[u8]>::len);

@@ -3,6 +3,7 @@
 use zap_analysis::values::parse_query_date;
 
 use super::number::is_digits;
+use super::respell::respell;
 
 const MONTHS: [&str; 12] = [
     "january",
@@ -18,30 +19,59 @@ const MONTHS: [&str; 12] = [
     "november",
     "december",
 ];
-const MAX_LEN: usize = 48;
+/// No date is longer, even with the names of its weekday and zone.
+pub(crate) const MAX_LEN: usize = 80;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(super) enum DateOrder {
-    /// 31/01/2024
+/// The order of day, month and year in dates.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DateOrder {
+    /// As in `31/01/2024`.
     Dmy,
-    /// 01/31/2024
+    /// As in `01/31/2024`.
     Mdy,
-    /// 24/01/31
+    /// As in `24/01/31`.
     Ymd,
 }
 
 /// `cell` in a layout that Bleve reads, if it is a date that an index can hold. `order` counts
 /// only where the cell leaves it open.
-pub(super) fn parse(cell: &str, order: DateOrder) -> Option<String> {
-    if !(6..=MAX_LEN).contains(&cell.len()) {
+pub(crate) fn parse(cell: &str, order: DateOrder) -> Option<String> {
+    if !(6..=MAX_LEN).contains(&cell.len()) || is_digits(cell) {
         return None;
     }
+    parse_plain(cell, order).or_else(|| {
+        let (plain, offset) = respell(cell)?;
+        let local = parse_plain(&plain, order)?;
+        let text = if offset.is_empty() { local } else { local.replace(' ', "T") + &offset };
+        parse_query_date(&text).map(|_| text)
+    })
+}
+
+/// Whether `cell` is a date, but not as a spreadsheet writes one.
+pub(crate) fn is_unusual(cell: &str) -> bool {
+    let orders = [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd];
+    orders.iter().all(|&order| parse_plain(cell, order).is_none())
+        && orders.iter().any(|&order| parse(cell, order).is_some())
+}
+
+/// Whether `cell` is a date but for the name of a zone, such as `IST`.
+pub(crate) fn has_unknown_zone(cell: &str) -> bool {
+    cell.rsplit_once(' ').is_some_and(|(date, zone)| {
+        (3..=5).contains(&zone.len())
+            && zone.bytes().all(|byte| byte.is_ascii_uppercase())
+            && date.contains(':')
+            && [DateOrder::Dmy, DateOrder::Mdy].iter().any(|&order| parse(date, order).is_some())
+    })
+}
+
+fn parse_plain(cell: &str, order: DateOrder) -> Option<String> {
     if parse_query_date(cell).is_some() {
         return Some(cell.into());
     }
     let (parts, time) = split(cell)?;
     let [year, month, day] = arrange(parts, order);
-    // Version numbers look like this.
+    // A cell such as 1.2.24 is more likely a version number.
     if year.len() == 2 && cell.contains('.') && parts.iter().any(|part| part.len() == 1) {
         return None;
     }
@@ -57,10 +87,15 @@ pub(super) fn parse(cell: &str, order: DateOrder) -> Option<String> {
 }
 
 /// Whether the year of the date in `cell` has two digits, so that its place is a guess.
-pub(super) fn has_short_year(cell: &str) -> bool {
-    split(cell).is_some_and(|(parts, _)| {
-        parts[0].len() != 4 && parts[2].len() == 2 || !is_digits(parts[0]) && parts[2].len() == 2
-    })
+pub(crate) fn has_short_year(cell: &str) -> bool {
+    let is_short = |cell: &str| {
+        let ([first, _, third], time) = split(cell)?;
+        (!time.starts_with(':') && !third.is_empty())
+            .then_some(third.len() == 2 && (first.len() != 4 || !is_digits(first)))
+    };
+    let is_plain = cell.starts_with(|first: char| first.is_ascii_digit());
+    let plain = is_plain.then(|| is_short(cell)).flatten();
+    plain.or_else(|| is_short(&respell(cell)?.0)).unwrap_or(false)
 }
 
 /// The three parts of the date, and what follows them.
@@ -78,7 +113,7 @@ fn split(cell: &str) -> Option<([&str; 3], &str)> {
         .then_some(([first, second, third], time))
 }
 
-/// Year, month and day.
+/// Sorts a date's parts into year, month and day.
 fn arrange([first, second, third]: [&str; 3], order: DateOrder) -> [&str; 3] {
     match order {
         _ if !is_digits(first) => [third, first, second],
@@ -111,7 +146,7 @@ fn parse_time(text: &str) -> Option<String> {
 }
 
 /// Takes an English name, or its first three letters or more.
-fn month_named(text: &str) -> Option<u32> {
+pub(super) fn month_named(text: &str) -> Option<u32> {
     let matches = |name: &str| name.get(..text.len()).is_some_and(|s| s.eq_ignore_ascii_case(text));
     (1..).zip(MONTHS).find(|(_, name)| text.len() >= 3 && matches(name)).map(|(month, _)| month)
 }

@@ -3,19 +3,19 @@
 /// Beyond this, not every whole number has an `f64` of its own.
 const MAX_EXACT: u64 = 1 << f64::MANTISSA_DIGITS;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(super) enum Decimal {
-    /// 1,234.5
-    #[value(alias = ".")]
+/// The decimal mark of numbers that are written as text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Decimal {
+    /// As in `1,234.5`.
     Point,
-    /// 1.234,5
-    #[value(alias = ",")]
+    /// As in `1.234,5`.
     Comma,
 }
 
 /// Whether `cell` is digits that a number would not give back: with leading zeros, a telephone's
 /// plus sign, or too many of them.
-pub(super) fn is_code(cell: &str) -> bool {
+pub(crate) fn is_code(cell: &str) -> bool {
     let digits = cell.strip_prefix(['+', '-']).unwrap_or(cell);
     is_digits(digits)
         && (digits.len() > 1 && digits.starts_with('0')
@@ -24,7 +24,7 @@ pub(super) fn is_code(cell: &str) -> bool {
 }
 
 /// Whether `cell` is like `$12`, `7.5%` or `3 kg`.
-pub(super) fn has_unit(cell: &str) -> bool {
+pub(crate) fn has_unit(cell: &str) -> bool {
     const SIGNS: [char; 6] = ['$', '€', '£', '¥', '₹', '%'];
     let bare = match cell.rsplit_once([' ', '\u{a0}']) {
         Some((bare, unit)) if unit.len() <= 3 && unit.chars().all(char::is_alphabetic) => bare,
@@ -35,7 +35,7 @@ pub(super) fn has_unit(cell: &str) -> bool {
 }
 
 /// Appends `cell` as a JSON number. After a failure `json` may hold part of one.
-pub(super) fn write(cell: &str, decimal: Decimal, json: &mut Vec<u8>) -> Option<()> {
+pub(crate) fn write(cell: &str, decimal: Decimal, json: &mut Vec<u8>) -> Option<()> {
     let (mark, separator) = match decimal {
         Decimal::Point => ('.', ','),
         Decimal::Comma => (',', '.'),
@@ -66,7 +66,8 @@ pub(super) fn write(cell: &str, decimal: Decimal, json: &mut Vec<u8>) -> Option<
 
 /// Writes digits that may be in groups of three.
 fn write_whole(whole: &str, separator: char, has_fraction: bool, json: &mut Vec<u8>) -> Option<()> {
-    // Without a fraction, these are more likely a telephone number and an address.
+    // Without a fraction, 555 123 456 is more likely a telephone number, and 10.100.100.100 an IP
+    // address.
     let is_lookalike = whole.contains(' ') || whole.parse::<std::net::Ipv4Addr>().is_ok();
     let mut groups = whole.split([separator, ' ', '\u{a0}', '\u{202f}', '\'', '\u{2019}']);
     let first = groups.next().filter(|first| is_digits(first))?;
@@ -86,6 +87,6 @@ fn split<const N: usize>(text: &str, at: [char; N]) -> (&str, Option<&str>) {
     text.split_once(at).map_or((text, None), |(before, after)| (before, Some(after)))
 }
 
-pub(super) fn is_digits(text: &str) -> bool {
+pub(crate) fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }

@@ -1,79 +1,10 @@
 //! Choosing how to read a column, from all of its cells.
 
-use anyhow::{Result, bail};
-
-use super::super::{Settings, Warn};
-use super::date::{self, DateOrder};
-use super::header::ID;
-use super::number::{self, Decimal};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum ColumnType {
-    Text,
-    Boolean,
-    Number,
-    Date,
-}
-
-/// A type, and how it is spelled.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Reading {
-    Text,
-    Boolean,
-    Number(Decimal),
-    Date(DateOrder),
-}
-
-const POINT: Reading = Reading::Number(Decimal::Point);
-const COMMA: Reading = Reading::Number(Decimal::Comma);
-const READINGS: [Reading; 5] =
-    [Reading::Boolean, POINT, COMMA, Reading::Date(DateOrder::Dmy), Reading::Date(DateOrder::Mdy)];
-
-impl Reading {
-    /// Appends `cell` as JSON if it can be read this way. If not, `json` may hold part of it.
-    pub(super) fn write(self, cell: &str, json: &mut Vec<u8>) -> bool {
-        let value = cell.trim();
-        match self {
-            Self::Text => serde_json::to_writer(json, cell).is_ok(),
-            Self::Number(decimal) => number::write(value, decimal, json).is_some(),
-            Self::Date(order) => {
-                date::parse(value, order).is_some_and(|date| Self::Text.write(&date, json))
-            }
-            Self::Boolean => {
-                let word = ["true", "false"].into_iter().find(|w| value.eq_ignore_ascii_case(w));
-                word.map(|word| json.extend_from_slice(word.as_bytes())).is_some()
-            }
-        }
-    }
-
-    pub(super) fn noun(self) -> &'static str {
-        match self {
-            Self::Text => "text",
-            Self::Boolean => "true or false",
-            Self::Number(_) => "a number",
-            Self::Date(_) => "a date from 1678 to 2261",
-        }
-    }
-
-    fn column_type(self) -> ColumnType {
-        match self {
-            Self::Text => ColumnType::Text,
-            Self::Boolean => ColumnType::Boolean,
-            Self::Number(_) => ColumnType::Number,
-            Self::Date(_) => ColumnType::Date,
-        }
-    }
-}
-
-/// Whether `cell` is a number, a date or a boolean in any spelling.
-pub(super) fn is_value(cell: &str) -> bool {
-    number::is_code(cell) || READINGS.iter().any(|reading| reading.write(cell, &mut Vec::new()))
-}
-
-/// Enough of `cell` to recognise it in a message.
-pub(super) fn excerpt(cell: &str) -> &str {
-    &cell[..cell.floor_char_boundary(60)]
-}
+use super::options::ID;
+use super::twins::Twins;
+use crate::Problem;
+use crate::decode::{Result, Settings, Warn};
+use crate::values::{self, COMMA, ColumnType, POINT, READINGS, Reading, date, excerpt, number};
 
 /// A cell and its line, for a message.
 type Example = Option<(String, u64)>;
@@ -83,32 +14,38 @@ struct Trial {
     reading: Reading,
     hits: u64,
     first_miss: Example,
+    /// A cell that gives the same number as the earlier one beside it, though they differ.
+    twin: Option<(String, (String, u64))>,
 }
 
-/// What the cells of one column have shown so far.
+/// The statistics of one column's cells, from which its reading is chosen.
 pub(super) struct Survey {
     name: String,
     /// The type that the flags or the mapping require.
     required: Option<ColumnType>,
     trials: Vec<Trial>,
+    /// The cells that are neither empty nor a marker such as `NA`.
     filled: u64,
+    first_marker: Example,
+    has_unusual_dates: bool,
+    twins: Twins,
     has_codes: bool,
     all_have_units: bool,
     is_order_given: bool,
     is_decimal_given: bool,
-    /// The first cell that has two meanings.
+    /// The first cell whose value depends on the date order or the decimal mark.
     doubtful: Example,
     has_short_years: bool,
-    /// Whether any number that is in doubt has a comma.
+    /// Whether any such cell has a comma.
     doubts_comma: bool,
     json: Vec<u8>,
 }
 
 impl Survey {
-    pub(super) fn new(name: &str, settings: &Settings) -> Self {
+    pub(super) fn new(name: &str, columns: usize, settings: &Settings) -> Self {
         let options = &settings.table;
         let is_id = name == ID || settings.id_field.as_deref() == Some(name);
-        let required = match settings.declared.get(name) {
+        let required = match settings.declared.columns.get(name) {
             _ if name == ID || options.text_columns.iter().any(|text| text == name) => {
                 Some(ColumnType::Text)
             }
@@ -123,12 +60,15 @@ impl Survey {
             .to_vec();
         readings.dedup();
         readings.retain(|reading| required.is_none_or(|only| only == reading.column_type()));
-        let trial = |reading| Trial { reading, hits: 0, first_miss: None };
+        let trial = |reading| Trial { reading, hits: 0, first_miss: None, twin: None };
         Self {
             name: name.into(),
             required,
             trials: readings.into_iter().map(trial).collect(),
             filled: 0,
+            first_marker: None,
+            has_unusual_dates: false,
+            twins: Twins::new(columns),
             has_codes: false,
             all_have_units: true,
             is_order_given: options.date_order.is_some(),
@@ -141,7 +81,7 @@ impl Survey {
     }
 
     pub(super) fn is_used(&self) -> bool {
-        self.filled > 0
+        self.filled > 0 || self.first_marker.is_some()
     }
 
     pub(super) fn add(&mut self, cell: &str, line: u64) {
@@ -149,11 +89,15 @@ impl Survey {
         if cell.is_empty() {
             return;
         }
+        let example = || (excerpt(cell).to_owned(), line);
+        if values::is_missing(cell) {
+            self.first_marker.get_or_insert_with(example);
+            return;
+        }
         self.filled += 1;
         self.has_codes |= number::is_code(cell);
         self.all_have_units = self.all_have_units && number::has_unit(cell);
-        let example = || (excerpt(cell).to_owned(), line);
-        // Each reading that suits the cell is compared with the one before it.
+        // A cell is ambiguous if two readings accept it and give different values.
         self.json.clear();
         let mut previous = 0..0;
         for trial in &mut self.trials {
@@ -163,6 +107,16 @@ impl Survey {
                 continue;
             }
             trial.hits += 1;
+            match trial.reading {
+                _ if !previous.is_empty() => {}
+                Reading::Number(_) if trial.twin.is_none() && trial.first_miss.is_none() => {
+                    trial.twin = self.twins.add(&self.json[start..]).map(|twin| (twin, example()));
+                }
+                Reading::Date(_) if !self.has_unusual_dates => {
+                    self.has_unusual_dates = date::is_unusual(cell);
+                }
+                _ => {}
+            }
             let differs = !previous.is_empty() && self.json[previous] != self.json[start..];
             let is_short = matches!(trial.reading, Reading::Date(_))
                 && !self.is_order_given
@@ -188,7 +142,7 @@ impl Survey {
         suited.next().filter(|_| suited.next().is_none()).map(|trial| trial.reading)
     }
 
-    /// `shown` is the way in which the table's other columns write numbers.
+    /// `shown` is the decimal mark that the table's unambiguous columns use, if they agree.
     fn decide(&self, delimiter: u8, shown: Option<Reading>, warn: &Warn) -> Result<Reading> {
         let Some(best) = self.best().next() else { return Ok(Reading::Text) };
         match (self.required, &best.first_miss) {
@@ -200,25 +154,67 @@ impl Survey {
                     warn(format!("{stays} is not {}", best.reading.noun()));
                 } else if self.all_have_units {
                     warn(format!("{stays} has a unit"));
+                } else if date::has_unknown_zone(cell) {
+                    warn(format!("{stays} has a zone whose name does not tell its offset"));
                 }
                 Ok(Reading::Text)
             }
-            _ => self.settle(best.reading, delimiter, shown),
+            _ => match self.settle(best.reading, delimiter, shown) {
+                Ok(reading) => {
+                    self.report_changes(reading, warn);
+                    Ok(reading)
+                }
+                Err(doubt) if self.may_stay_text() => {
+                    warn(format!("column {:?} stays text, as {doubt}", self.name));
+                    Ok(Reading::Text)
+                }
+                Err(doubt) => Err(Problem::Ambiguous(format!(
+                    "column {0:?} is ambiguous: {doubt}, or keep it as it is with --text-columns {0:?}.",
+                    self.name
+                ))),
+            },
         }
     }
 
-    /// Chooses between the spellings of the type that `best` has.
-    fn settle(&self, best: Reading, delimiter: u8, shown: Option<Reading>) -> Result<Reading> {
+    /// Whether earlier releases read the column as text. What they built must still build, so it
+    /// is not refused for being ambiguous.
+    fn may_stay_text(&self) -> bool {
+        self.required.is_none() && (self.first_marker.is_some() || self.has_unusual_dates)
+    }
+
+    /// Warns of the cells that `reading` does not give back, unless the mapping asked for it.
+    fn report_changes(&self, reading: Reading, warn: &Warn) {
+        if self.required.is_some() {
+            return;
+        }
         let name = &self.name;
+        let remedy = format!("--text-columns {name:?} keeps the column as text");
+        if let Some((cell, line)) = &self.first_marker {
+            warn(format!(
+                "in column {name:?}, cells like {cell:?} at line {line} count as empty; {remedy}"
+            ));
+        }
+        let trial = self.trials.iter().find(|trial| trial.reading == reading);
+        if let Some((twin, (cell, line))) = trial.and_then(|trial| trial.twin.as_ref()) {
+            warn(format!(
+                "in column {name:?}, {cell:?} at line {line} gives the same number as an earlier \
+                 {twin}; {remedy}"
+            ));
+        }
+    }
+
+    /// Chooses the date order or decimal mark for the type of `best`, or says why it cannot.
+    fn settle(
+        &self,
+        best: Reading,
+        delimiter: u8,
+        shown: Option<Reading>,
+    ) -> Result<Reading, String> {
         let Some((cell, line)) = &self.doubtful else { return Ok(best) };
         let is_tied = self.best().count() > 1;
         let (doubt, flags) = match best {
-            Reading::Date(_) if self.has_short_years => {
-                ("has a year of two digits", "--date-order dmy, mdy or ymd")
-            }
-            Reading::Date(_) if is_tied => {
-                ("may have the day or the month first", "--date-order dmy or --date-order mdy")
-            }
+            Reading::Date(_) if self.has_short_years => values::SHORT_YEAR,
+            Reading::Date(_) if is_tied => values::DAY_OR_MONTH,
             Reading::Number(_) if !self.is_decimal_given => {
                 // Between commas, "1,5" may as well be a list. Semicolons hint at decimal commas.
                 match (is_tied, shown) {
@@ -227,25 +223,26 @@ impl Survey {
                     }
                     (true, Some(shown)) => return Ok(shown),
                     (true, None) if !self.doubts_comma && delimiter != b';' => return Ok(POINT),
-                    _ => ("depends on the decimal mark", "--decimal point or --decimal comma"),
+                    _ => values::DECIMAL_MARK,
                 }
             }
             settled => return Ok(settled),
         };
-        bail!(
-            "column {name:?} is ambiguous: {cell:?} at line {line} {doubt}\n\
-             Pass {flags}, or keep it as it is with --text-columns {name:?}."
-        )
+        Err(format!("{cell:?} at line {line} {doubt}. Pass {flags}"))
     }
 }
 
 /// The reading of each column, or an error that names the flag that would settle one.
 pub(super) fn decide(columns: &[Survey], delimiter: u8, warn: &Warn) -> Result<Vec<Reading>> {
-    let shows = |reading| columns.iter().any(|column| column.only_reading() == Some(reading));
-    let shown = match (shows(POINT), shows(COMMA)) {
-        (true, false) => Some(POINT),
-        (false, true) => Some(COMMA),
-        _ => None,
-    };
+    // Columns with markers such as `NA` count only if the others do not show the mark.
+    let shown = [false, true].into_iter().find_map(|counts_all| {
+        let counted = || columns.iter().filter(|column| counts_all || !column.may_stay_text());
+        let shows = |reading| counted().any(|column| column.only_reading() == Some(reading));
+        match (shows(POINT), shows(COMMA)) {
+            (true, false) => Some(POINT),
+            (false, true) => Some(COMMA),
+            _ => None,
+        }
+    });
     columns.iter().map(|column| column.decide(delimiter, shown, warn)).collect()
 }

@@ -3,32 +3,33 @@
 use std::cmp::Reverse;
 use std::io::BufRead;
 
-use anyhow::Result;
-
-use super::super::{Format, HEAD, lines};
-use super::TableOptions;
+use super::comments::Comments;
 use super::rows::{Row, Rows};
+use crate::decode::{Format, HEAD, Result, Settings, lines};
 
-/// Of two that fit equally well the earlier wins, as it is the rarer within cells.
+/// The candidates, from the rarest within cells to the commonest. A tie goes to the earlier.
 const DELIMITERS: [u8; 4] = *b"\t;,|";
 const SAMPLED_ROWS: usize = 100;
 
 #[derive(Clone, Copy, Debug)]
-pub(in super::super) struct Layout {
+pub(crate) struct Layout {
     pub(super) delimiter: u8,
     has_quoting: bool,
     /// The table starts here, or after blank lines from here.
     first_line: u64,
+    pub(super) comments: Comments,
     /// How many rows above the table were taken for its title.
     pub(super) title_rows: usize,
     /// The line of a row in that title which could as well be the header.
     pub(super) rival_header: Option<u64>,
-    /// The weight of the sampled rows that have the usual number of cells, and that number.
+    /// How well the delimiter fits: a score for the sampled rows that have the commonest number of
+    /// cells, and then that number.
     fit: (usize, usize),
 }
 
 impl Layout {
-    pub(in super::super) fn detect(head: &[u8], options: &TableOptions, format: Format) -> Self {
+    pub(crate) fn detect(head: &[u8], settings: &Settings, format: Format) -> Self {
+        let options = &settings.table;
         // Excel takes a first line such as `sep=;` to name the delimiter.
         let announced = match lines::split(head).next().unwrap_or_default() {
             [b's', b'e', b'p', b'=', byte, ..] | [b'"', b's', b'e', b'p', b'=', byte, b'"'] => {
@@ -44,10 +45,14 @@ impl Layout {
                 delimiter,
                 has_quoting,
                 first_line,
+                comments: Comments::default(),
                 title_rows: 0,
                 rival_header: None,
                 fit: (0, 1),
             };
+            if options.header_line.is_none() {
+                layout.skip_comments(head, settings);
+            }
             layout.measure(head, options.header_line.is_none() && options.columns.is_empty());
             layout
         };
@@ -58,7 +63,7 @@ impl Layout {
         known.map_or_else(best, with)
     }
 
-    pub(in super::super) fn has_columns(&self) -> bool {
+    pub(crate) fn has_columns(&self) -> bool {
         self.fit.1 > 1
     }
 
@@ -67,6 +72,15 @@ impl Layout {
         let mut rows = Rows::new(text, self.delimiter, self.has_quoting, max_row);
         rows.skip_to(self.first_line)?;
         Ok(rows)
+    }
+
+    fn skip_comments(&mut self, head: &[u8], settings: &Settings) {
+        let above =
+            lines::split(head).take(self.first_line as usize - 1).map(|line| line.len() + 1);
+        let text = head.get(above.sum()..).unwrap_or_default();
+        let after = |lines| Self { first_line: self.first_line + lines, ..*self }.sample(head);
+        self.comments = Comments::find(text, self.delimiter, settings, after);
+        self.first_line += self.comments.lines;
     }
 
     fn measure(&mut self, head: &[u8], may_have_title: bool) {

@@ -4,71 +4,31 @@
 //! columns while a copy is made, and then from that copy.
 
 mod column;
-mod date;
+mod comments;
 mod header;
 mod layout;
-mod number;
+mod options;
 mod rows;
+mod twins;
 
 use std::io::{self, BufReader, Read, Seek, Write};
 
-use anyhow::{Result, anyhow};
 use tempfile::SpooledTempFile;
 
-pub(crate) use self::column::ColumnType;
-use self::column::{Reading, Survey};
-use self::date::DateOrder;
+use self::column::Survey;
 use self::header::Header;
 pub(super) use self::layout::Layout;
-use self::number::Decimal;
+pub(crate) use self::options::ID;
+pub use self::options::TableOptions;
 use self::rows::{Row, Rows};
-use super::{Block, Settings, Stream, Warn};
+use super::{Block, Result, Settings, Source, Stream, Warn};
+use crate::values::stamp::Stamp;
+use crate::values::{self, Reading};
 
-/// A longer table is copied to a file.
-const COPY_IN_MEMORY: usize = 4 << 20;
-/// About how much of a table's time its survey takes.
-const SURVEY_SHARE: f64 = 0.2;
-
-/// The flags that settle what a table leaves open.
-#[derive(Clone, Debug, Default, clap::Args)]
-#[command(next_help_heading = "Tables")]
-pub(crate) struct TableOptions {
-    /// The character between cells, or `tab` [default: detected]
-    #[arg(long, value_name = "CHAR", value_parser = parse_delimiter)]
-    delimiter: Option<u8>,
-
-    /// The line that names the columns; those above it are skipped [default: detected]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
-    header_line: Option<u64>,
-
-    /// The columns' names, for a table without a header
-    #[arg(long, value_name = "NAMES", value_delimiter = ',', conflicts_with = "header_line")]
-    columns: Vec<String>,
-
-    /// Columns that stay text, whatever they hold
-    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
-    text_columns: Vec<String>,
-
-    /// The decimal mark [default: detected]
-    #[arg(long, value_name = "MARK")]
-    decimal: Option<Decimal>,
-
-    /// The order of day, month and year in dates such as 01/02/2024 [default: detected]
-    #[arg(long, value_name = "ORDER")]
-    date_order: Option<DateOrder>,
-
-    /// Quotation marks are ordinary characters
-    #[arg(long)]
-    no_quoting: bool,
-}
-
-fn parse_delimiter(text: &str) -> Result<u8> {
-    match text.as_bytes() {
-        b"tab" | b"\\t" => Ok(b'\t'),
-        &[byte] if !b"\"\r\n".contains(&byte) => Ok(byte),
-        _ => Err(anyhow!("expected one ASCII character, or `tab`")),
-    }
-}
+/// The copy of what is read twice moves from memory to a temporary file at this size.
+pub(crate) const COPY_IN_MEMORY: usize = 4 << 20;
+/// About how much of the time the first of two passes takes.
+pub(crate) const SURVEY_SHARE: f64 = 0.2;
 
 pub(super) struct TableReader {
     layout: Layout,
@@ -76,6 +36,26 @@ pub(super) struct TableReader {
     warn: Warn,
     header: Header,
     pass: Pass,
+    comments: Counted,
+    short_rows: Counted,
+}
+
+/// How many rows are of some kind, and the line of the first.
+#[derive(Default)]
+struct Counted(Option<(u64, u64)>);
+
+impl Counted {
+    fn add(&mut self, row: &Row) {
+        self.0.get_or_insert((0, row.line)).0 += 1;
+    }
+
+    fn report(&self, what: &str, warn: &Warn) {
+        match self.0 {
+            Some((1, line)) => warn(format!("line {line} {what}")),
+            Some((count, line)) => warn(format!("line {line}, the first of {count}, {what}")),
+            None => {}
+        }
+    }
 }
 
 enum Pass {
@@ -93,14 +73,17 @@ impl TableReader {
         let copy = tempfile::spooled_tempfile_in(COPY_IN_MEMORY, &settings.temp_dir);
         let mut rows = layout.rows(buffered(Copying { text, copy }), settings.max_record)?;
         let header = Header::read(&mut rows, &layout, settings, &warn)?;
-        let columns = header.names().iter().map(|name| Survey::new(name, settings)).collect();
+        let names = header.names();
+        let columns = names.iter().map(|name| Survey::new(name, names.len(), settings)).collect();
         let pass = Pass::Survey { rows, columns, last: Row::default() };
-        Ok(Self { layout, settings: settings.clone(), warn, header, pass })
+        let (comments, short_rows) = Default::default();
+        Ok(Self { layout, settings: settings.clone(), warn, header, pass, comments, short_rows })
     }
 
-    /// Blocks are empty while the survey lasts.
+    /// The next block. During the first pass they are empty, and serve only to show progress.
     pub(super) fn next(&mut self, size: usize) -> Result<Option<Block>> {
         let (mut row, mut block) = (Row::default(), Block::default());
+        block.source = Source::Table;
         match &mut self.pass {
             Pass::Survey { rows, columns, last } => {
                 let end = rows.position() + size as u64;
@@ -109,7 +92,12 @@ impl TableReader {
                         self.start_converting()?;
                         break;
                     }
-                    if self.header.check(&row).is_ok() {
+                    if self.header.is_comment(&row) {
+                        self.comments.add(&row);
+                    } else if self.header.check(&row).is_ok() {
+                        if self.header.is_short(&row) {
+                            self.short_rows.add(&row);
+                        }
                         let cells = columns.iter_mut().zip(row.cells());
                         cells.for_each(|(column, cell)| column.add(cell, row.line));
                         std::mem::swap(last, &mut row);
@@ -119,7 +107,15 @@ impl TableReader {
             }
             Pass::Convert { rows, readings, .. } => {
                 while block.size() < size && rows.read(&mut row)? {
-                    push_record(&row, &self.header, readings, &mut block);
+                    if !self.header.is_comment(&row) {
+                        push_record(
+                            &row,
+                            &self.header,
+                            readings,
+                            self.settings.coerces_all,
+                            &mut block,
+                        );
+                    }
                 }
                 let columns = self.header.names().iter().zip(readings);
                 let text = columns.filter(|(_, reading)| **reading == Reading::Text);
@@ -142,6 +138,8 @@ impl TableReader {
         let Pass::Survey { rows, columns, last } = &mut self.pass else { return Ok(()) };
         let readings = column::decide(columns, self.layout.delimiter, &self.warn)?;
         self.header.report_made_up_names(|index| columns[index].is_used(), &self.warn);
+        self.comments.report("is skipped as a comment", &self.warn);
+        self.short_rows.report("lacks its last cells, which count as empty", &self.warn);
         if is_total(last) {
             let line = last.line;
             (self.warn)(format!("line {line} looks like a row of totals, but is indexed too"));
@@ -160,9 +158,18 @@ impl TableReader {
     }
 }
 
-fn push_record(row: &Row, header: &Header, readings: &[Reading], block: &mut Block) {
+fn push_record(
+    row: &Row,
+    header: &Header,
+    readings: &[Reading],
+    reads_stamps: bool,
+    block: &mut Block,
+) {
     let start = block.bytes.len();
-    match header.check(row).and_then(|()| write_object(row, header, readings, &mut block.bytes)) {
+    match header
+        .check(row)
+        .and_then(|()| write_object(row, header, readings, reads_stamps, &mut block.bytes))
+    {
         Ok(()) => block.mark(start..block.bytes.len(), row.line, 0),
         Err(reason) => {
             block.bytes.truncate(start);
@@ -171,25 +178,45 @@ fn push_record(row: &Row, header: &Header, readings: &[Reading], block: &mut Blo
     }
 }
 
-/// An empty cell gives no member.
+/// Appends `row` as a JSON object, without its empty cells.
 fn write_object(
     row: &Row,
     header: &Header,
     readings: &[Reading],
+    reads_stamps: bool,
     json: &mut Vec<u8>,
 ) -> Result<(), String> {
     json.push(b'{');
     let cells = header.names().iter().zip(readings).zip(row.cells());
-    for (index, ((name, reading), cell)) in cells.filter(|(_, cell)| !cell.is_empty()).enumerate() {
+    let cells = cells.map(|((name, reading), cell)| (name.as_str(), *reading, cell));
+    let id = header.copied_id(row).map(|cell| (ID, Reading::Text, cell));
+    let filled = id.into_iter().chain(cells).filter(|&(_, reading, cell)| {
+        !cell.is_empty() && (reading == Reading::Text || !values::is_missing(cell.trim()))
+    });
+    for (index, (name, reading, cell)) in filled.enumerate() {
         if index > 0 {
             json.push(b',');
         }
         Reading::Text.write(name, json);
         json.push(b':');
-        if !reading.write(cell, json) {
-            let (expected, cell) = (reading.noun(), column::excerpt(cell));
-            return Err(format!("the mapping expects {expected} in column {name:?}, not {cell:?}"));
+        if reading.write(cell, json) {
+            continue;
         }
+        let advice = match Stamp::parse(cell.trim()).filter(|_| matches!(reading, Reading::Date(_)))
+        {
+            Some(Stamp { date, .. }) if reads_stamps => {
+                Reading::Text.write(&date, json);
+                continue;
+            }
+            Some(Stamp { date, meaning }) => {
+                format!("; it is probably {meaning}, and --coerce reads it as {date}")
+            }
+            None => String::new(),
+        };
+        let (expected, cell) = (reading.noun(), values::excerpt(cell));
+        return Err(format!(
+            "the mapping expects {expected} in column {name:?}, not {cell:?}{advice}"
+        ));
     }
     json.push(b'}');
     Ok(())

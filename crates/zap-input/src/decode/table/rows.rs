@@ -5,12 +5,12 @@
 
 use std::io::BufRead;
 
-use anyhow::{Result, bail};
 use csv_core::{ReadFieldResult, Reader, ReaderBuilder};
 
-use super::super::{NOT_UTF8, too_long};
+use crate::Problem;
+use crate::decode::{NOT_UTF8, Result};
 
-/// No segment can have more fields.
+/// The most cells in a row, since no segment can have more fields.
 const MAX_CELLS: usize = 1 << 16;
 
 #[derive(Clone, Debug, Default)]
@@ -19,6 +19,8 @@ pub(super) struct Row {
     pub(super) line: u64,
     /// Why its cells cannot be trusted.
     pub(super) fault: Option<&'static str>,
+    /// Whether it starts with a quotation mark, as no comment does.
+    pub(super) starts_quoted: bool,
     text: String,
     ends: Vec<usize>,
 }
@@ -71,7 +73,7 @@ impl<R: BufRead> Rows<R> {
         &mut self.text
     }
 
-    /// How many bytes are behind.
+    /// How many bytes have been consumed.
     pub(super) fn position(&self) -> u64 {
         self.position
     }
@@ -91,11 +93,15 @@ impl<R: BufRead> Rows<R> {
     pub(super) fn read(&mut self, row: &mut Row) -> Result<bool> {
         while self.skip_padding(true)? {
             (row.line, row.fault) = (self.line, None);
+            row.starts_quoted = self.text.fill_buf()?.starts_with(b"\"");
             row.text.clear();
             row.ends.clear();
             while !self.read_cell(row)? {
                 if row.ends.len() >= MAX_CELLS {
-                    bail!("line {} has more than {MAX_CELLS} cells", row.line);
+                    return Err(Problem::Malformed(format!(
+                        "line {} has more than {MAX_CELLS} cells",
+                        row.line
+                    )));
                 }
                 self.skip_padding(false)?;
             }
@@ -106,7 +112,7 @@ impl<R: BufRead> Rows<R> {
         Ok(false)
     }
 
-    /// False at the end of the text.
+    /// Skips spaces, and line feeds too if `and_lines`. False at the end of the text.
     fn skip_padding(&mut self, and_lines: bool) -> Result<bool> {
         loop {
             match self.text.fill_buf()?.first() {
@@ -135,10 +141,10 @@ impl<R: BufRead> Rows<R> {
             let padding = written.len() - unpadded.len();
             row.push(&self.unquoted[..self.unquoted.len().saturating_sub(padding)], true);
         } else if unpadded.contains(&b'\n') || quotes(written) == 1 {
-            bail!(
+            return Err(Problem::Malformed(format!(
                 "the quote that opens a cell at line {first_line} is not closed at that cell's \
                  end; if quotes are ordinary characters here, pass --no-quoting"
-            );
+            )));
         } else {
             // It only starts with a quotation, as in: "Hello," she said
             row.push(written, false);
@@ -161,12 +167,12 @@ impl<R: BufRead> Rows<R> {
             match result {
                 ReadFieldResult::End => return Ok(true),
                 ReadFieldResult::Field { record_end } => {
-                    // The delimiter or line feed, which the end of the text does not have.
+                    // Drops the delimiter or line feed after the cell; at the end there is none.
                     self.written.truncate(self.written.len() - read.min(1));
                     return Ok(record_end);
                 }
                 _ if row.text.len() + self.written.len() > self.max_row => {
-                    return Err(too_long(row.line, self.max_row));
+                    return Err(Problem::TooLong { line: row.line, limit: self.max_row });
                 }
                 _ => {}
             }
