@@ -4,9 +4,13 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use zap_segment::Segment;
+
 use crate::{Error, Result};
 
 const META: &str = "index_meta.json";
+/// Bleve rewrites the metadata under this name, and then renames it.
+const NEW_META: &str = "index_meta.json_temp";
 const STORE: &str = "store";
 const ROOT: &str = "root.bolt";
 
@@ -30,6 +34,10 @@ impl Directory {
 
     pub(crate) fn meta(&self) -> PathBuf {
         self.0.join(META)
+    }
+
+    pub(crate) fn new_meta(&self) -> PathBuf {
+        self.0.join(NEW_META)
     }
 
     pub(crate) fn store(&self) -> PathBuf {
@@ -64,28 +72,75 @@ impl Directory {
         Ok(names.into_iter().map(str::to_owned).collect())
     }
 
-    /// Everything but the metadata and the segments called `used`.
-    pub(crate) fn stray_files(&self, used: &BTreeSet<&str>) -> Result<Vec<PathBuf>> {
-        let is_among = |path: &Path, is_known: &dyn Fn(&str) -> bool| {
-            path.file_name().and_then(|name| name.to_str()).is_some_and(is_known)
-        };
-        let (mut outer, mut inner) = (list(&self.0)?, list(&self.store())?);
-        outer.retain(|path| !is_among(path, &|name| name == META || name == STORE));
-        inner.retain(|path| !is_among(path, &|name| name == ROOT || used.contains(name)));
-        Ok([outer, inner].concat())
+    /// The highest id among the segment files and the segments called `named`, or 0.
+    pub(crate) fn last_segment_id<'a>(&self, named: impl Iterator<Item = &'a str>) -> Result<u64> {
+        let files = self.segment_names()?;
+        // No index gets this far, so a stray file must not use up the ids.
+        let on_disk = files.iter().filter_map(|name| segment_id(name)).filter(|&id| id < 1 << 62);
+        Ok(on_disk.chain(named.filter_map(segment_id)).max().unwrap_or(0))
     }
+
+    /// The `.zap` files in the store that are not among `used`. A segment with no documents does
+    /// not count: it holds nothing, and only reserves its id.
+    pub(crate) fn stray_files(&self, used: &BTreeSet<&str>) -> Result<Vec<PathBuf>> {
+        let is_needed = |path: &Path| {
+            let is_empty = || Segment::open(path).is_ok_and(|segment| segment.doc_count() == 0);
+            used.contains(name_of(path)) || !is_misnamed(path) && is_empty()
+        };
+        let mut paths = list(&self.store())?;
+        paths.retain(|path| ends_in_zap(path) && !is_needed(path));
+        Ok(paths)
+    }
+
+    /// The files and folders at the top and in the store that are neither metadata nor segments.
+    pub(crate) fn side_files(&self) -> Result<Vec<PathBuf>> {
+        let (mut outer, mut inner) = (list(&self.0)?, list(&self.store())?);
+        outer.retain(|path| ![META, NEW_META, STORE].contains(&name_of(path)));
+        inner.retain(|path| name_of(path) != ROOT && !ends_in_zap(path));
+        Ok(outer.into_iter().chain(inner).filter(|path| !is_pending_output(path)).collect())
+    }
+}
+
+/// Empty if the name is not UTF-8, as none of Bleve's is.
+pub(crate) fn name_of(path: &Path) -> &str {
+    path.file_name().and_then(|name| name.to_str()).unwrap_or_default()
+}
+
+fn ends_in_zap(path: &Path) -> bool {
+    path.as_os_str().as_encoded_bytes().ends_with(b".zap")
+}
+
+/// Whether Bleve, which reads every `.zap` name in the store as a number, fails on this one.
+pub(crate) fn is_misnamed(path: &Path) -> bool {
+    ends_in_zap(path) && segment_id(name_of(path)).is_none()
+}
+
+/// Whether this is the temporary name of one of our outputs, which may lie within its input.
+pub(crate) fn is_pending_output(path: &Path) -> bool {
+    name_of(path).starts_with(".zap-") && name_of(path).ends_with(".tmp")
 }
 
 pub(crate) fn segment_name(id: u64) -> String {
     format!("{id:012x}.zap")
 }
 
-/// Bleve numbers segments in the order in which it starts them.
-pub(crate) fn segment_id(name: &str) -> Option<u64> {
-    u64::from_str_radix(name.strip_suffix(".zap")?, 16).ok()
+/// The name of the segment that follows the one with `id` in the index at `path`.
+pub(crate) fn name_after(id: u64, path: &Path) -> Result<String> {
+    let used_up = || zap_segment::Error::Invalid("no segment id is left").in_file(path);
+    Ok(segment_name(id.checked_add(1).ok_or_else(used_up)?))
 }
 
-fn list(directory: &Path) -> Result<Vec<PathBuf>> {
+pub(crate) fn is_in_bleves_form(name: &str) -> bool {
+    segment_id(name).is_some_and(|id| segment_name(id) == name)
+}
+
+/// Bleve numbers segments in the order in which it starts them.
+pub(crate) fn segment_id(name: &str) -> Option<u64> {
+    let digits = name.strip_suffix(".zap").filter(|digits| !digits.starts_with('+'))?;
+    u64::from_str_radix(digits, 16).ok()
+}
+
+pub(crate) fn list(directory: &Path) -> Result<Vec<PathBuf>> {
     let entries = fs::read_dir(directory).and_then(|entries| {
         entries.map(|entry| Ok(entry?.path())).collect::<io::Result<BTreeSet<_>>>()
     });

@@ -4,7 +4,8 @@ use std::fmt::Display;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use zap::{DecodeError, Fault, Finding};
+use zap_analysis::{MappingError, RecordError};
+use zap_segment::{DecodeError, Fault, Finding};
 
 /// A result with this crate's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -34,14 +35,39 @@ pub enum Error {
     /// Another program changed the index faster than it could be read, again and again.
     #[error("{}: the index keeps changing while it is read; try again", .0.display())]
     Busy(PathBuf),
+    /// An application holds the lock of an index that was to be changed or replaced.
+    #[error("{}: an application has this index open; stop it first", .0.display())]
+    Locked(PathBuf),
+    /// A rewrite would have lost documents, or gained some, without saying so. It is a fault in
+    /// this crate, and nothing has been published.
+    #[error("{}: not written, as its documents do not add up: {problem}", .path.display())]
+    #[non_exhaustive]
+    Unaccounted {
+        /// The output.
+        path: PathBuf,
+        /// What was expected, and what was found.
+        problem: String,
+    },
+    /// The index's mapping cannot be used to index records.
+    #[error("{}: {}", .0.display(), .1)]
+    Mapping(PathBuf, MappingError),
+    /// A record was refused, and the writer is as it was before.
+    #[error("document \"{}\": {error}", String::from_utf8_lossy(.id).escape_debug())]
+    #[non_exhaustive]
+    Record {
+        /// The id that it was to have.
+        id: Vec<u8>,
+        /// What is wrong with it.
+        error: RecordError,
+    },
     /// A segment, or the file system, failed.
     #[error(transparent)]
-    Segment(#[from] zap::Error),
+    Segment(#[from] zap_segment::Error),
 }
 
 impl Error {
     pub(crate) fn io(error: io::Error, path: &Path) -> Self {
-        zap::Error::from(error).in_file(path).into()
+        zap_segment::Error::from(error).in_file(path).into()
     }
 
     pub(crate) fn metadata(path: &Path, problem: impl Display) -> Self {

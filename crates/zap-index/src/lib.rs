@@ -10,7 +10,7 @@
 //! Reading takes no lock, and gives one whole snapshot even while Bleve is writing.
 //!
 //! ```
-//! use zap::{Document, SegmentBuilder, Version};
+//! use zap_segment::{Document, SegmentBuilder, Version};
 //! use zap_analysis::Mapping;
 //! use zap_index::{Index, IndexWriter};
 //!
@@ -36,32 +36,49 @@
 //! |---|---|
 //! | Read an index | [`Index`] |
 //! | Write a new one | [`IndexWriter`] |
+//! | Add, replace and delete documents in place | [`LiveWriter`] |
 //! | Merge, compact, convert or join indexes | [`Combine`] |
+//! | Keep applications out of one | [`IndexLock`] and [`OutputGuard`] |
+//! | Read an index of the older kind, or make a scorch index of it | [`UpsideDownIndex`] |
 //! | Find damage, or save what is left | [`verify`] and [`IndexRepair`] |
 
 #![forbid(unsafe_code)]
 
+mod access;
+mod account;
 mod combine;
+mod dates;
 mod directory;
 mod error;
+mod geo;
+mod heritage;
 mod index;
+mod live;
+mod lock;
 mod meta;
 mod options;
 mod repair;
 mod root;
 mod segment;
+mod side_files;
 mod snapshot;
 mod terms;
+mod training;
+mod tree;
 mod updates;
+mod upside_down;
 mod verify;
 mod writer;
 
 pub use combine::{Combine, Combined};
 pub use error::{Error, Result};
 pub use index::Index;
+pub use live::{Commit, LiveWriter};
+pub use lock::{IndexLock, OutputGuard};
 pub use repair::{IndexRepair, RepairedIndex};
 pub use segment::IndexSegment;
 pub use snapshot::Snapshot;
 pub use terms::LiveTerms;
+pub use upside_down::UpsideDownIndex;
 pub use verify::verify;
 pub use writer::IndexWriter;

@@ -4,7 +4,7 @@
 
 use std::collections::BTreeMap;
 
-use zap::{DocNum, FieldOptions, Merge, Segment};
+use zap_segment::{DocNum, FieldOptions, Merge, Segment};
 
 const PARTS: FieldOptions =
     FieldOptions::INDEXED.union(FieldOptions::STORED).union(FieldOptions::DOC_VALUES);

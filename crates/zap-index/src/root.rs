@@ -6,13 +6,14 @@ use std::path::Path;
 use std::thread;
 use std::time::Duration;
 
-use zap_bolt::{Bolt, BucketBuilder, WriteError, key};
+use zap_bolt::{Bolt, Bucket, BucketBuilder, WriteError, key};
 
 use crate::directory::{Directory, read_metadata};
 use crate::snapshot::SnapshotReader;
+use crate::tree::Tree;
 use crate::{Error, IndexSegment, Result, Snapshot};
 
-const SNAPSHOTS: &[u8] = b"s";
+pub(crate) const SNAPSHOTS: &[u8] = b"s";
 const ATTEMPTS: u64 = 200;
 /// Enough for both meta pages of any system's page size.
 const HEAD_LEN: usize = 128 << 10;
@@ -52,6 +53,13 @@ impl Root {
         Err(Error::Busy(directory.0.clone()))
     }
 
+    /// All that the file holds besides its snapshots.
+    pub(crate) fn unknown(&self, directory: &Directory) -> Result<Tree> {
+        let path = directory.root();
+        let top = Bolt::open(&self.bytes).map_err(|error| Error::decoding(&path, &error))?.root();
+        without_snapshots(&SnapshotReader::new(&path, self.bytes.len()), top)
+    }
+
     /// What breaks the rules of bolt files, also where no snapshot is affected.
     pub(crate) fn faults(&self, directory: &Directory) -> Vec<Error> {
         let errors = Bolt::open(&self.bytes).map_or_else(|error| vec![error], |bolt| bolt.check());
@@ -87,9 +95,36 @@ fn snapshots(bytes: &[u8], path: &Path, first: Option<u64>) -> Result<Vec<Result
     }
 }
 
-pub(crate) fn write(snapshot: &Snapshot, out: impl Write) -> Result<(), WriteError> {
-    let (mut root, mut snapshots) = (BucketBuilder::new(), BucketBuilder::new());
-    snapshots.put_bucket(&key::encode(snapshot.epoch), snapshot.to_bucket()?)?;
-    root.put_bucket(SNAPSHOTS, snapshots)?;
-    root.write(out).map(drop)
+/// Copies the file's top level, and all within it but the snapshots.
+pub(crate) fn without_snapshots(reader: &SnapshotReader<'_>, top: Bucket<'_>) -> Result<Tree> {
+    let mut tree = Tree::default();
+    for entry in reader.entries(top)? {
+        let bucket = reader.bucket(entry)?;
+        *tree.bucket_mut(entry.key()) = match entry.key() {
+            SNAPSHOTS => reader.tree_without(bucket, |key| key::decode(key).is_some())?,
+            _ => reader.tree(bucket)?,
+        };
+    }
+    Ok(tree)
+}
+
+/// Writes a file that holds `snapshot` and the `unknown` rest.
+pub(crate) fn write(
+    snapshot: &Snapshot,
+    unknown: &Tree,
+    out: impl Write,
+) -> Result<(), WriteError> {
+    content([snapshot], unknown)?.write(out).map(drop)
+}
+
+/// The top level of a file that holds `snapshots` and the `unknown` rest.
+pub(crate) fn content<'a>(
+    snapshots: impl IntoIterator<Item = &'a Snapshot>,
+    unknown: &Tree,
+) -> Result<BucketBuilder, WriteError> {
+    let mut top = unknown.clone();
+    for snapshot in snapshots {
+        *top.bucket_mut(SNAPSHOTS).bucket_mut(&key::encode(snapshot.epoch)) = snapshot.to_tree();
+    }
+    top.to_builder()
 }

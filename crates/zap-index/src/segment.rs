@@ -3,8 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use zap::{DecodeError, DocNum, FieldOptions, Finding, RoaringBitmap, Segment};
 use zap_analysis::Exporter;
+use zap_segment::{DecodeError, DocNum, FieldOptions, Finding, RoaringBitmap, Segment};
 
 use crate::directory::{Directory, is_absent};
 use crate::snapshot::Listed;
@@ -32,18 +32,30 @@ impl IndexSegment {
         snapshot.segments.iter().map(open).collect()
     }
 
-    pub(crate) fn new(whole: Segment, mut listed: Listed, updates: &Arc<FieldUpdates>) -> Self {
-        // Damaged edges give their error to whoever needs them.
-        for (child, parent) in whole.nesting().iter().flat_map(|edges| edges.iter()) {
-            if listed.deleted.contains(parent.0) {
-                listed.deleted.insert(child.0);
-            }
-        }
+    pub(crate) fn new(whole: Segment, listed: Listed, updates: &Arc<FieldUpdates>) -> Self {
         let visible = match updates.is_empty() {
             true => whole.clone(),
             false => whole.hiding(|field| updates.hidden(field)),
         };
-        Self { whole, visible, listed, updates: updates.clone() }
+        let mut segment = Self { whole, visible, listed, updates: updates.clone() };
+        segment.delete_orphans();
+        segment
+    }
+
+    /// Deletes the documents that are nested in deleted ones.
+    pub(crate) fn delete_orphans(&mut self) {
+        // Damaged edges give their error to whoever needs them.
+        for (child, parent) in self.whole.nesting().iter().flat_map(|edges| edges.iter()) {
+            if self.listed.deleted.contains(parent.0) {
+                self.listed.deleted.insert(child.0);
+            }
+        }
+    }
+
+    /// The same segment with `docs`, and those nested in them, deleted too.
+    pub(crate) fn without(&self, docs: &RoaringBitmap) -> Self {
+        let listed = Listed { deleted: docs | self.deleted(), ..self.listed.clone() };
+        Self::new(self.whole.clone(), listed, &self.updates)
     }
 
     fn check_against(&self, snapshot: &Snapshot, path: &Path) -> Result<()> {
@@ -92,16 +104,16 @@ impl IndexSegment {
     }
 
     /// Names this segment's file in an error that arose while it was read.
-    pub fn blame(&self, error: impl Into<zap::Error>) -> Error {
-        self.whole.path().into_iter().fold(error.into(), zap::Error::in_file).into()
+    pub fn blame(&self, error: impl Into<zap_segment::Error>) -> Error {
+        self.whole.path().into_iter().fold(error.into(), zap_segment::Error::in_file).into()
     }
 }
 
 /// Opens a segment. A file that is missing or no segment is damage to its index.
 pub(crate) fn open_segment(path: &Path) -> Result<Segment> {
     Segment::open(path).map_err(|error| match error.root() {
-        zap::Error::Io(cause) if !is_absent(cause) => error.into(),
-        zap::Error::Unsupported(_) => error.into(),
+        zap_segment::Error::Io(cause) if !is_absent(cause) => error.into(),
+        zap_segment::Error::Unsupported(_) => error.into(),
         _ => Finding::opening(&error).into(),
     })
 }

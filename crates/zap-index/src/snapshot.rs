@@ -10,12 +10,13 @@ use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use zap::codec::{Problem, Section};
-use zap::{DecodeError, RoaringBitmap, Version};
 use zap_analysis::Mapping;
-use zap_bolt::{Bucket, BucketBuilder, Entry, WriteError, key};
+use zap_bolt::{Bucket, Entry, key};
+use zap_segment::codec::{Problem, Section};
+use zap_segment::{DecodeError, RoaringBitmap, Version};
 
 use crate::directory::segment_id;
+use crate::tree::{Node, Tree};
 use crate::updates::FieldUpdates;
 use crate::{Error, Result, meta};
 
@@ -33,6 +34,8 @@ pub struct Snapshot {
     pub(crate) segments: Vec<Listed>,
     pub(crate) internals: Internals,
     pub(crate) updates: FieldUpdates,
+    /// The rest of its bucket, apart from the segments' buckets.
+    pub(crate) unknown: Tree,
 }
 
 /// What a snapshot says of one segment.
@@ -42,12 +45,15 @@ pub(crate) struct Listed {
     pub(crate) deleted: RoaringBitmap,
     /// JSON that only Bleve's statistics use.
     pub(crate) stats: Option<Vec<u8>>,
+    /// The rest of its bucket.
+    pub(crate) unknown: Tree,
 }
 
 impl Snapshot {
+    /// The state before an index's first commit.
     pub(crate) fn new(version: Version, internals: Internals) -> Self {
-        let (time, segments, updates) = Default::default();
-        Self { epoch: 1, version, time, segments, internals, updates }
+        let (time, segments, updates, unknown) = Default::default();
+        Self { epoch: 0, version, time, segments, internals, updates, unknown }
     }
 
     /// Its number. Later snapshots have higher ones.
@@ -77,38 +83,41 @@ impl Snapshot {
         Mapping::from_json(json).map_err(|error| Error::metadata(root, error))
     }
 
-    pub(crate) fn to_bucket(&self) -> Result<BucketBuilder, WriteError> {
-        let mut bucket = BucketBuilder::new();
-        let internals = self.internals.iter().map(|(key, value)| (&key[..], &value[..]));
-        bucket.put_bucket(b"i", bucket_of(internals)?)?;
-        let version = [&self.version.number().to_be_bytes()[..], &[0]].concat();
-        // Bleve cannot change the mapping of an index that lacks the empty writer id.
-        let facts = [(&b"fileWriterID"[..], &b""[..]), (b"type", b"zap"), (b"version", &version)];
-        bucket.put_bucket(b"m", bucket_of(facts)?)?;
+    pub(crate) fn to_tree(&self) -> Tree {
+        let mut tree = self.unknown.clone();
+        let internals = tree.bucket_mut(b"i");
+        self.internals.iter().for_each(|(key, value)| internals.put(key, value.clone()));
 
-        let updates = serde_json::to_vec(&self.updates).expect("every key is a string");
+        let facts = tree.bucket_mut(b"m");
+        // Bleve cannot change the mapping of an index that lacks the empty writer id.
+        facts.put(b"fileWriterID", "");
+        facts.put(b"type", "zap");
+        facts.put(b"version", [&self.version.number().to_be_bytes()[..], &[0]].concat());
+        self.time.iter().for_each(|time| facts.put(b"timeStamp", time.clone()));
+
         for segment in &self.segments {
-            let mut deleted = Vec::new();
-            segment.deleted.serialize_into(&mut deleted).expect("a vector takes any bytes");
-            let entries = [
-                (!segment.deleted.is_empty()).then_some((&b"d"[..], &deleted[..])),
-                (!self.updates.is_empty()).then_some((b"fields", &updates)),
-                Some((b"p", segment.name.as_bytes())),
-                segment.stats.as_deref().map(|stats| (&b"stats"[..], stats)),
-            ];
             let id = segment_id(&segment.name).expect("the writer names segments by id");
-            bucket.put_bucket(&key::encode(id), bucket_of(entries.into_iter().flatten())?)?;
+            *tree.bucket_mut(&key::encode(id)) = segment.to_tree(&self.updates);
         }
-        Ok(bucket)
+        tree
     }
 }
 
-fn bucket_of<'a>(
-    entries: impl IntoIterator<Item = (&'a [u8], &'a [u8])>,
-) -> Result<BucketBuilder, WriteError> {
-    let mut bucket = BucketBuilder::new();
-    entries.into_iter().try_for_each(|(key, value)| bucket.put(key, value))?;
-    Ok(bucket)
+impl Listed {
+    fn to_tree(&self, updates: &FieldUpdates) -> Tree {
+        let mut tree = self.unknown.clone();
+        tree.put(b"p", self.name.clone());
+        if !self.deleted.is_empty() {
+            let mut deleted = Vec::new();
+            self.deleted.serialize_into(&mut deleted).expect("a vector takes any bytes");
+            tree.put(b"d", deleted);
+        }
+        if !updates.is_empty() {
+            tree.put(b"fields", serde_json::to_vec(updates).expect("every key is a string"));
+        }
+        self.stats.iter().for_each(|stats| tree.put(b"stats", stats.clone()));
+        tree
+    }
 }
 
 /// Reads the snapshots of one file.
@@ -126,36 +135,43 @@ impl<'a> SnapshotReader<'a> {
 
     pub(crate) fn snapshot(&self, epoch: u64, entry: Entry<'_>) -> Result<Snapshot> {
         let (mut version, mut time, mut internals) = (None, None, Internals::new());
-        let (mut segments, mut updates) = (Vec::new(), FieldUpdates::default());
+        let (mut segments, mut updates, mut unknown) = <(Vec<_>, FieldUpdates, Tree)>::default();
         // Segments sort last, so an encrypted snapshot is refused before its values are decoded.
         for part in self.entries(self.bucket(entry)?)? {
-            let bucket = self.bucket(part)?;
             match part.key() {
-                b"i" => internals = self.values(bucket)?,
-                b"m" => {
-                    let values = self.values(bucket)?;
-                    version = Some(self.version(&values, part)?);
-                    time =
-                        values.get(&b"timeStamp"[..]).map(|it| String::from_utf8_lossy(it).into());
+                b"i" => {
+                    let tree = unknown.bucket_mut(b"i");
+                    *tree = self.tree(self.bucket(part)?)?;
+                    internals = tree.take_values();
                 }
+                b"m" => {
+                    let facts = unknown.bucket_mut(b"m");
+                    *facts = self.tree(self.bucket(part)?)?;
+                    version = Some(self.take_version(facts, part)?);
+                    time = facts.take(b"timeStamp").map(|it| String::from_utf8_lossy(&it).into());
+                }
+                // Bleve goes by the first byte: it passes over these, and takes the rest for segments.
+                [b'i', ..] => *unknown.bucket_mut(part.key()) = self.tree(self.bucket(part)?)?,
+                [b'm', ..] => unknown.insert(part.key(), self.node(part)?),
                 id if key::decode(id).is_none() => return Err(self.invalid(part, "a key is no id")),
-                _ => segments.push(self.segment(bucket, &mut updates)?),
+                _ => segments.push(self.segment(self.bucket(part)?, &mut updates)?),
             }
         }
         let version = version.ok_or_else(|| self.invalid(entry, "a snapshot has no version"))?;
-        let snapshot = Snapshot { epoch, version, time, segments, internals, updates };
+        let snapshot = Snapshot { epoch, version, time, segments, internals, updates, unknown };
         if snapshot.segment_names().collect::<BTreeSet<_>>().len() < snapshot.segments.len() {
             return Err(self.invalid(entry, "a snapshot has the same segment twice"));
         }
         Ok(snapshot)
     }
 
-    fn version(&self, values: &Internals, place: Entry<'_>) -> Result<Version> {
-        let value = |key: &str| values.get(key.as_bytes()).map_or(&[][..], Vec::as_slice);
-        if !value("fileWriterID").is_empty() {
-            return Err(meta::encrypted(self.path, value("fileWriterID")));
+    fn take_version(&self, facts: &mut Tree, place: Entry<'_>) -> Result<Version> {
+        let [writer_id, kind, number] = ["fileWriterID", "type", "version"]
+            .map(|key| facts.take(key.as_bytes()).unwrap_or_default());
+        if !writer_id.is_empty() {
+            return Err(meta::encrypted(self.path, &writer_id));
         }
-        match (value("type"), value("version").first_chunk().copied().map(u32::from_be_bytes)) {
+        match (&kind[..], number.first_chunk().copied().map(u32::from_be_bytes)) {
             (b"zap", Some(number @ 1..100)) => Version::try_from(number).map_err(|error| {
                 Error::Unsupported { path: self.path.to_owned(), reason: error.to_string() }
             }),
@@ -185,25 +201,44 @@ impl<'a> SnapshotReader<'a> {
                     let invalid = |_| self.invalid(entry, "a segment's field updates are not JSON");
                     updates.unite(&own.map_err(invalid)?.unwrap_or_default());
                 }
-                _ => {}
+                other => listed.unknown.insert(other, self.node(entry)?),
             }
         }
         let nameless = || self.error(bucket.offset(), "a segment has no file name");
         Ok(Listed { name: name.ok_or_else(nameless)?.into(), ..listed })
     }
 
-    pub(crate) fn values(&self, bucket: Bucket<'_>) -> Result<Internals> {
-        let entries = self.entries(bucket)?.into_iter();
-        let pairs = entries.map(|entry| match (entry.key().len(), entry.value()) {
-            (1..=zap_bolt::MAX_KEY_LEN, Some(value)) => Ok((entry.key().to_vec(), value.to_vec())),
-            _ => Err(self.invalid(entry, "expected a key and a value")),
-        });
-        pairs.collect()
+    /// Copies `bucket` with all that lies within it.
+    pub(crate) fn tree(&self, bucket: Bucket<'_>) -> Result<Tree> {
+        self.tree_without(bucket, |_| false)
+    }
+
+    /// The same, without the entries of `bucket` itself whose keys are `excluded`.
+    pub(crate) fn tree_without(
+        &self,
+        bucket: Bucket<'_>,
+        excluded: fn(&[u8]) -> bool,
+    ) -> Result<Tree> {
+        let mut tree = Tree::with_sequence(bucket.sequence());
+        for entry in self.entries(bucket)?.into_iter().filter(|entry| !excluded(entry.key())) {
+            tree.insert(entry.key(), self.node(entry)?);
+        }
+        Ok(tree)
+    }
+
+    fn node(&self, entry: Entry<'_>) -> Result<Node> {
+        match entry.value() {
+            Some(value) => Ok(Node::Value(value.to_vec())),
+            None => self.tree(self.bucket(entry)?).map(Node::Bucket),
+        }
     }
 
     pub(crate) fn entries<'b>(&self, bucket: Bucket<'b>) -> Result<Vec<Entry<'b>>> {
         let entries = bucket.iter().map(|entry| {
             let entry = entry.map_err(|error| Error::decoding(self.path, &error))?;
+            if !(1..=zap_bolt::MAX_KEY_LEN).contains(&entry.key().len()) {
+                return Err(self.invalid(entry, "a key is empty or too long"));
+            }
             let size = 16 + entry.key().len() + entry.value().map_or(0, <[u8]>::len);
             let left = self.bytes_left.get().checked_sub(size);
             self.bytes_left.set(left.ok_or_else(|| self.invalid(entry, "buckets share pages"))?);

@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use zap::dictionary::Automaton;
-use zap::{DecodeError, Field, Terms};
+use zap_segment::dictionary::Automaton;
+use zap_segment::{DecodeError, Field, Terms};
 
 use crate::{Index, IndexSegment, Result};
 

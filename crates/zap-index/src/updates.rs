@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
-use zap::FieldOptions;
+use zap_segment::FieldOptions;
 
 /// By field name. Bleve hides these parts throughout an index, and drops them when it merges.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

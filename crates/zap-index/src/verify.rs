@@ -3,13 +3,13 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use zap::{DocNum, Fault, Finding, Merge, Report, Verify};
+use zap_segment::{DocNum, Fault, FieldId, Finding, Merge, Report, Segment, Verify};
 
-use crate::directory::Directory;
+use crate::directory::{Directory, is_misnamed};
 use crate::meta::Meta;
 use crate::root::Root;
 use crate::segment::open_segment;
-use crate::{IndexSegment, Result, Snapshot};
+use crate::{IndexSegment, Result, Snapshot, training};
 
 /// Checks the index at `path`, and each segment of its newest snapshot as `settings` say.
 ///
@@ -18,7 +18,13 @@ use crate::{IndexSegment, Result, Snapshot};
 pub fn verify(path: impl AsRef<Path>, settings: &Verify) -> Result<Report> {
     let directory = Directory::existing(path.as_ref())?;
     let mut check = Check { directory, settings, report: Report::default() };
-    check.accept(Meta::read(&check.directory))?;
+    let meta = check.accept(Meta::read(&check.directory))?;
+    if let Some(problem) = meta.and_then(|meta| meta.pinning_problem()) {
+        check.report.push(Finding::new(Fault::Metadata, problem).in_file(check.directory.meta()));
+    }
+    for path in check.directory.stray_files(&BTreeSet::new())?.iter().filter(|it| is_misnamed(it)) {
+        check.report.push(Finding::new(Fault::MisnamedFile, "its name is no number").in_file(path));
+    }
     match check.accept(Root::read(&check.directory, None))? {
         Some(root) => check.root(root)?,
         None => check.every_file()?,
@@ -47,6 +53,13 @@ impl Check<'_> {
         for error in root.faults(&self.directory) {
             self.report.push(error.into_finding()?);
         }
+        // Whatever keeps this from being read is among those faults.
+        let unknown = root.unknown(&self.directory).unwrap_or_default();
+        if let Some(trained) = training::open(&unknown, &self.directory)
+            && let Some(trained) = self.accept(trained)?
+        {
+            self.report.append(self.settings.clone().quick(true).segment(&trained));
+        }
         let is_newest_read = root.snapshots[0].is_ok();
         let mut snapshots = Vec::new();
         for snapshot in root.snapshots {
@@ -64,12 +77,16 @@ impl Check<'_> {
             sound.extend(report.is_sound().then_some(segment));
             self.report.append(report);
         }
+        if let Some(problem) = too_many_fields(sound.iter().map(|segment| &segment.whole)) {
+            self.report
+                .push(Finding::new(Fault::TooManyFields, problem).in_file(&self.directory.0));
+        }
         if !self.settings.is_quick() {
             self.unique_ids(&sound)?;
         }
 
         let used: BTreeSet<_> = snapshots.iter().flat_map(Snapshot::segment_names).collect();
-        for path in self.directory.stray_files(&used)? {
+        for path in self.directory.stray_files(&used)?.iter().filter(|path| !is_misnamed(path)) {
             self.report.push(Finding::new(Fault::StrayFile, "no snapshot names it").in_file(path));
         }
         Ok(())
@@ -101,4 +118,13 @@ impl Check<'_> {
         }
         Ok(())
     }
+}
+
+/// Says so if a merge of `segments` would have more fields than their ids can number.
+pub(crate) fn too_many_fields<'a>(segments: impl Iterator<Item = &'a Segment>) -> Option<String> {
+    let names = segments.flat_map(|segment| segment.fields().map(|field| field.name_bytes()));
+    let (count, max) = (names.collect::<BTreeSet<_>>().len(), FieldId::MAX_COUNT);
+    (count > max).then(|| {
+        format!("too many fields: its segments have {count}, but a merge can number only {max}")
+    })
 }

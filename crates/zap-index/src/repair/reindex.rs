@@ -3,17 +3,18 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use zap::{DocNum, Document, Effect, FieldOptions, Note, Segment, SegmentBuilder};
-use zap_analysis::{Exporter, Mapper, MappingError};
+use zap_analysis::{Exporter, Mapper, Mapping, MappingError};
+use zap_segment::{DocNum, Document, Effect, FieldOptions, Note, Segment, SegmentBuilder};
 
 /// Builds a segment at `path` of the documents in `stored`, of which only ids are indexed.
 /// Where the mapping does not allow it, documents or values stay stored and unsearchable.
 pub(super) fn reindex(
     stored: Segment,
+    mapping: &Mapping,
     mapper: Result<Mapper, MappingError>,
     path: &Path,
     notes: &mut Vec<Note>,
-) -> zap::Result<Segment> {
+) -> zap_segment::Result<Segment> {
     let mut mapper = match mapper {
         Ok(mapper) => mapper,
         Err(error) => {
@@ -24,8 +25,11 @@ pub(super) fn reindex(
         }
     };
     let scratch = path.parent().unwrap_or(path);
-    let mut builder = SegmentBuilder::new(stored.version()).temp_dir(scratch);
-    let (mut exporter, mut document) = (Exporter::new(&stored)?, Document::default());
+    // An application that stored no layouts may be too old to read them.
+    let plain = !stored.has_date_layouts()?;
+    let mut builder = SegmentBuilder::new(stored.version()).temp_dir(scratch).plain_dates(plain);
+    let (mut exporter, mut document) =
+        (Exporter::new(&stored)?.dates_for(mapping), Document::default());
     let mut unmapped = BTreeSet::new();
     let (edges, docs) = (stored.nesting()?, || (0..stored.doc_count()).map(DocNum));
     let mut roots = docs().filter(|&doc| edges.parent(doc).is_none()).peekable();
@@ -54,6 +58,15 @@ pub(super) fn reindex(
     Segment::open(path)
 }
 
+/// Says how the terms of `reindexed` may differ from those that the application made.
+pub(super) fn doubt(reindexed: &Segment, mapping: &Mapping) -> Option<Note> {
+    // A Go value's `Type` method overrides its type field, and leaves no trace in a segment.
+    let text = "the type that the application gave these documents is not known, so searches \
+                may miss them until it indexes them again";
+    (reindexed.doc_count() > 0 && !mapping.type_names().is_empty())
+        .then(|| Note::new(Effect::Uncertain, text))
+}
+
 /// Stores in `document` the values of `family` that the mapping did not keep, and lists their
 /// fields in `unmapped`. Returns the number of all its values.
 fn add_unmapped(
@@ -61,7 +74,7 @@ fn add_unmapped(
     family: impl Iterator<Item = DocNum>,
     document: &mut Document,
     unmapped: &mut BTreeSet<String>,
-) -> zap::Result<usize> {
+) -> zap_segment::Result<usize> {
     let (mut kept, mut buffer, mut count) = (BTreeSet::new(), Vec::new(), 0);
     collect_stored_fields(document, &mut kept);
     for doc in family {

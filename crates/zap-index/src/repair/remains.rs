@@ -6,12 +6,14 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use serde::de::IgnoredAny;
-use zap::RoaringBitmap;
 use zap_analysis::Mapping;
 use zap_bolt::{Bucket, key};
+use zap_segment::RoaringBitmap;
 
 use crate::Snapshot;
+use crate::root::{self, SNAPSHOTS};
 use crate::snapshot::{Internals, MAPPING_KEY, SnapshotReader};
+use crate::tree::Tree;
 use crate::updates::FieldUpdates;
 
 /// The top level, the snapshots, one snapshot, and one of its segments.
@@ -27,6 +29,8 @@ pub(super) struct Remains {
     pub(super) deleted: BTreeMap<String, RoaringBitmap>,
     /// Those of some snapshot.
     pub(super) internals: Internals,
+    /// What some state of the file held besides its snapshots.
+    pub(super) unknown: Tree,
     /// As JSON, and as read.
     pub(super) mapping: Option<(Vec<u8>, Mapping)>,
 }
@@ -42,9 +46,14 @@ impl Remains {
     /// Tries `bucket`, and those in it, as each kind that there is.
     fn search(&mut self, reader: &SnapshotReader<'_>, bucket: Bucket<'_>, levels: u8) {
         if let Ok(Some(_)) = bucket.get(MAPPING_KEY) {
-            return self.internals.extend(reader.values(bucket).unwrap_or_default());
+            return self.internals.extend(reader.tree(bucket).unwrap_or_default().take_values());
         }
-        if let Ok(listed) = reader.segment(bucket, &mut FieldUpdates::default()) {
+        if let Ok(Some(_)) = bucket.bucket(SNAPSHOTS) {
+            self.unknown.unite(&root::without_snapshots(reader, bucket).unwrap_or_default());
+        }
+        if let Ok(Some(_)) = bucket.get(b"p")
+            && let Ok(listed) = reader.segment(bucket, &mut FieldUpdates::default())
+        {
             if !listed.deleted.is_empty() {
                 *self.deleted.entry(listed.name).or_default() |= listed.deleted;
             }

@@ -1,23 +1,29 @@
 //! Deciding what an index consisted of, from its metadata or from what is left of it.
 
-use zap::{Effect, Note, Version};
+use std::collections::BTreeSet;
+
 use zap_analysis::Mapping;
 use zap_bolt::Bolt;
+use zap_segment::{Effect, Note, Version};
 
 use super::remains::Remains;
 use crate::directory::{Directory, read_metadata, segment_id};
+use crate::heritage::Heritage;
 use crate::meta::Meta;
 use crate::root::Root;
 use crate::snapshot::{Listed, MAPPING_KEY};
-use crate::{Error, Result, Snapshot};
+use crate::tree::Tree;
+use crate::{Error, Result, Snapshot, training};
 
 pub(super) struct State {
-    pub(super) meta: Meta,
-    pub(super) snapshot: Snapshot,
+    /// Its snapshot lists the segments that the index is taken to have.
+    pub(super) heritage: Heritage,
     pub(super) mapping: Mapping,
-    /// The snapshots before it, newest first. `None` if it had to be rebuilt, so that the order
-    /// of its segments is a guess.
+    /// The snapshots before that one, newest first. `None` if it had to be rebuilt, so that the
+    /// order of its segments is a guess.
     pub(super) older: Option<Vec<Snapshot>>,
+    /// Whether `index_meta.json` was lost, so that defaults stand in for its settings.
+    pub(super) has_lost_settings: bool,
 }
 
 impl State {
@@ -27,17 +33,27 @@ impl State {
         fallback: Option<&Mapping>,
         notes: &mut Vec<Note>,
     ) -> Result<Self> {
-        let meta = Meta::read(directory).or_else(|error| {
+        let meta = Meta::read(directory);
+        let has_lost_settings = meta.is_err();
+        let meta = meta.or_else(|error| {
             let text = format!("written anew, with default settings ({})", cause(error)?);
             notes.push(Note::new(Effect::Mended, text).in_file(directory.meta()));
             Ok::<_, Error>(Meta::default())
         })?;
+        if let Some(problem) = meta.pinning_problem() {
+            let text = format!("it now pins the version of the segments ({problem})");
+            notes.push(Note::new(Effect::Mended, text).in_file(directory.meta()));
+        }
 
         let root = directory.root();
         let remains = || Remains::find(&read_metadata(&root).unwrap_or_default(), &root);
-        let (mut snapshot, older) = match trusted_snapshots(directory, notes) {
-            Ok((newest, older)) => (newest, Some(older)),
-            Err(error) => (rebuild(directory, &cause(error)?, remains(), notes)?, None),
+        let (mut snapshot, older, mut unknown) = match read_trusted(directory, notes) {
+            Ok((newest, older, unknown)) => (newest, Some(older), unknown),
+            Err(error) => {
+                let mut remains = remains();
+                let unknown = std::mem::take(&mut remains.unknown);
+                (rebuild(directory, &cause(error)?, remains, notes)?, None, unknown)
+            }
         };
         let mapping = snapshot.mapping(&root).unwrap_or_else(|_| {
             let (json, mapping) = replace_mapping(remains().mapping, fallback, notes);
@@ -47,16 +63,42 @@ impl State {
         if fallback.is_some_and(|given| *given != mapping) {
             notes.push(Note::new(Effect::Mended, "the index's own mapping survives, and is kept"));
         }
-        Ok(Self { meta, snapshot, mapping, older })
+        check_training(directory, &mut unknown, notes)?;
+
+        let snapshots = [&snapshot].into_iter().chain(older.iter().flatten());
+        let last_segment_id =
+            directory.last_segment_id(snapshots.flat_map(Snapshot::segment_names))?;
+        let sources = vec![directory.clone()];
+        let heritage =
+            Heritage { unknown, sources, last_segment_id, ..Heritage::new(meta, snapshot) };
+        Ok(Self { heritage, mapping, older, has_lost_settings })
     }
 
-    /// The segments that may have been merged into `lost`: those that the last snapshot before
-    /// it had, and that are no longer in use.
-    pub(super) fn sources_of(&self, lost: &str) -> impl Iterator<Item = &Listed> {
+    /// The snapshot and those before it, newest first.
+    pub(super) fn snapshots(&self) -> impl Iterator<Item = &Snapshot> {
+        [&self.heritage.snapshot].into_iter().chain(self.older.iter().flatten())
+    }
+
+    /// The names of the segments that may have been merged into one of `lost`, be it by way of
+    /// others that `is_gone` too: those that the last snapshot before it had.
+    pub(super) fn sources_of<'a>(
+        &'a self,
+        lost: &'a [String],
+        is_gone: impl Fn(&str) -> bool,
+    ) -> BTreeSet<&'a str> {
         let has = |snapshot: &Snapshot, name: &str| snapshot.segment_names().any(|it| it == name);
-        let before = self.older.iter().flatten().find(|snapshot| !has(snapshot, lost));
-        let segments = before.into_iter().flat_map(|snapshot| &snapshot.segments);
-        segments.filter(move |listed| !has(&self.snapshot, &listed.name))
+        let mut pending: Vec<_> = lost.iter().map(String::as_str).collect();
+        let mut sources = BTreeSet::new();
+        while let Some(name) = pending.pop() {
+            let mut since = self.snapshots().skip_while(|snapshot| !has(snapshot, name));
+            let Some(before) = since.find(|snapshot| !has(snapshot, name)) else { continue };
+            for source in before.segment_names().filter(|it| !has(&self.heritage.snapshot, it)) {
+                if sources.insert(source) && is_gone(source) {
+                    pending.push(source);
+                }
+            }
+        }
+        sources
     }
 }
 
@@ -64,11 +106,12 @@ fn cause(error: Error) -> Result<String> {
     error.into_finding().map(|finding| finding.problem)
 }
 
-/// The newest snapshot and the older ones, if nothing suggests that there was a newer one still.
-fn trusted_snapshots(
+/// The newest snapshot, the older ones and the rest of `root.bolt`, if nothing in the file
+/// suggests that it had a newer one still.
+fn read_trusted(
     directory: &Directory,
     notes: &mut Vec<Note>,
-) -> Result<(Snapshot, Vec<Snapshot>)> {
+) -> Result<(Snapshot, Vec<Snapshot>, Tree)> {
     let root = Root::read(directory, None)?;
     if let Some(fault) = root.faults(directory).into_iter().next() {
         if Bolt::open_older(&root.bytes).is_err() {
@@ -77,14 +120,29 @@ fn trusted_snapshots(
         let text = format!("written anew ({})", cause(fault)?);
         notes.push(Note::new(Effect::Mended, text).in_file(directory.root()));
     }
-    let named = root.snapshots.iter().flatten().flat_map(Snapshot::segment_names).collect();
-    let strays = directory.stray_files(&named)?;
+    let unknown = root.unknown(directory).or_else(|error| {
+        let text = format!("what the application kept here besides snapshots ({})", cause(error)?);
+        notes.push(Note::new(Effect::Lost, text).in_file(directory.root()));
+        Ok::<_, Error>(Tree::default())
+    })?;
     let mut snapshots = root.snapshots.into_iter();
     let newest = snapshots.next().expect("there is at least one")?;
-    let note =
-        |path| Note::new(Effect::Mended, "left behind, as no snapshot names it").in_file(path);
-    notes.extend(strays.into_iter().map(note));
-    Ok((newest, snapshots.flatten().collect()))
+    Ok((newest, snapshots.flatten().collect(), unknown))
+}
+
+/// Bleve does not open an index whose trained vector index it cannot load.
+fn check_training(directory: &Directory, root: &mut Tree, notes: &mut Vec<Note>) -> Result<()> {
+    let problem = match training::open(root, directory) {
+        Some(Err(error)) => Some(cause(error)?),
+        Some(Ok(trained)) => trained.check_crc().err().map(|error| error.to_string()),
+        None => None,
+    };
+    if let Some(problem) = problem {
+        let text = format!("what vector search was trained on ({problem}); the vectors are kept");
+        notes.push(Note::new(Effect::Lost, text).in_file(directory.store()));
+        training::forget(root);
+    }
+    Ok(())
 }
 
 /// A snapshot of the segment files, with what `remains` know of them.
@@ -101,9 +159,7 @@ fn rebuild(
     }
     let last_state = remains.newest.take();
     let source = match &last_state {
-        Some(snapshot) => {
-            format!("deletions and internal values are those of snapshot {}", snapshot.epoch)
-        }
+        Some(snapshot) => format!("deletions are those of snapshot {}", snapshot.epoch),
         None if remains.deleted.is_empty() => "no record of deletions is left".into(),
         None => "only some deletions could be recovered".into(),
     };
@@ -125,7 +181,7 @@ fn rebuild(
     remains.deleted.extend(whole);
     let listed = |name: String| {
         let deleted = remains.deleted.remove(&name).unwrap_or_default();
-        Listed { name, deleted, stats: None }
+        Listed { name, deleted, ..Listed::default() }
     };
     snapshot.segments = names.into_iter().map(listed).collect();
 
@@ -135,10 +191,14 @@ fn rebuild(
             .into(),
     ];
     notes.extend(texts.map(|text| Note::new(Effect::Uncertain, text).in_file(directory.root())));
-    if snapshot.internals.is_empty() {
-        let text = "any internal values that the application kept here";
-        notes.push(Note::new(Effect::Lost, text).in_file(directory.root()));
-    }
+    let (effect, text) = match snapshot.internals.is_empty() {
+        true => (Effect::Lost, "any internal values that the application kept here"),
+        false => (
+            Effect::Uncertain,
+            "the internal values come from its remains, so some may be missing or out of date",
+        ),
+    };
+    notes.push(Note::new(effect, text).in_file(directory.root()));
     Ok(snapshot)
 }
 
@@ -153,7 +213,8 @@ fn replace_mapping(
         (None, Some(given)) => (Effect::Mended, "the mapping, as given", spelled(given.clone())),
         (None, None) => (
             Effect::Lost,
-            "the mapping; Bleve's default stands in, and searches may miss unless the index had it",
+            "the mapping. Bleve's default stands in, so searches can miss documents or fail outright. \
+             Let the application make an empty index, and repair again with --mapping THAT_INDEX",
             spelled(Mapping::default()),
         ),
     };

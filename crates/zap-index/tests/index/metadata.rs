@@ -1,82 +1,13 @@
-//! What only the library shows: snapshots, internal values, and metadata that is odd or hostile.
+//! Snapshots, internal values, and metadata that is odd or hostile.
 
 use std::fs;
-use std::path::{Path, PathBuf};
 
-use tempfile::TempDir;
-use zap::{
-    DocNum, Document, Effect, Fault, RoaringBitmap, Segment, SegmentBuilder, Verify, Version,
-};
 use zap_analysis::Mapping;
-use zap_bolt::{BucketBuilder, key};
 use zap_index::{Combine, Error, Index, IndexRepair, IndexWriter};
+use zap_segment::{DocNum, Effect, Fault, RoaringBitmap, Verify, Version};
 
-#[path = "../../zap-codec/tests/support/damage.rs"]
-mod damage;
-
-const SEGMENT: &str = "000000000001.zap";
-
-fn sample() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../testdata/bleve/v17.bleve")
-}
-
-fn segment(records: &[&str]) -> Segment {
-    let (mut mapper, mut document) = (Mapping::default().mapper().unwrap(), Document::default());
-    let (mut builder, mut bytes) = (SegmentBuilder::new(Version::V17), Vec::new());
-    for record in records {
-        mapper.map_json(record.as_bytes(), 0, &mut document).unwrap();
-        builder.add(&document).unwrap();
-    }
-    builder.write_to(&mut bytes).unwrap();
-    Segment::from_bytes(bytes).unwrap()
-}
-
-/// An index called `index` of the documents `a` and `b`, of which `b` is deleted.
-fn small(internal: &str) -> (TempDir, PathBuf) {
-    let scratch = tempfile::tempdir().unwrap();
-    let path = scratch.path().join("index");
-    let mut writer = IndexWriter::create(&path, Version::V17, &Mapping::default()).unwrap();
-    let segment = segment(&[r#"{"_id":"a","old":"x","kept":"y"}"#, r#"{"_id":"b"}"#]);
-    writer.link_segment(&segment, &RoaringBitmap::from([1])).unwrap();
-    writer.set_internal("cursor", internal);
-    writer.publish().unwrap();
-    (scratch, path)
-}
-
-fn bucket(entries: &[(&str, &[u8])]) -> BucketBuilder {
-    let mut bucket = BucketBuilder::new();
-    entries.iter().for_each(|(key, value)| bucket.put(key.as_bytes(), value).unwrap());
-    bucket
-}
-
-type Entries<'a> = &'a [(&'a str, &'a [u8])];
-
-/// Replaces `root.bolt` with one snapshot that has these segments, in small pages.
-fn write_root(index: &Path, mapping: &str, segments: &[Entries<'_>]) {
-    write_snapshots(index, mapping, &[segments]);
-}
-
-/// The same with several snapshots, oldest first.
-fn write_snapshots(index: &Path, mapping: &str, states: &[&[Entries<'_>]]) {
-    let (mut root, mut snapshots) = <(BucketBuilder, BucketBuilder)>::default();
-    for (epoch, segments) in (3..).zip(states) {
-        let mut snapshot = BucketBuilder::new();
-        let facts = bucket(&[("type", b"zap"), ("version", &[0, 0, 0, 17, 0])]);
-        snapshot.put_bucket(b"i", bucket(&[("_mapping", mapping.as_bytes())])).unwrap();
-        snapshot.put_bucket(b"m", facts).unwrap();
-        for (id, entries) in (1..).zip(*segments) {
-            snapshot.put_bucket(&key::encode(id), bucket(entries)).unwrap();
-        }
-        snapshots.put_bucket(&key::encode(epoch), snapshot).unwrap();
-    }
-    root.put_bucket(b"s", snapshots).unwrap();
-    root.write_with_page_size(fs::File::create(index.join("store/root.bolt")).unwrap(), 1024)
-        .unwrap();
-}
-
-fn faults(index: &Path) -> Vec<Fault> {
-    zap_index::verify(index, &Verify::new()).unwrap().counts().map(|(fault, _)| fault).collect()
-}
+use crate::damage;
+use crate::support::{SEGMENT, faults, sample, segment, small, write_root, write_snapshots};
 
 #[test]
 fn every_snapshot_can_be_opened() {
@@ -123,7 +54,7 @@ fn what_a_change_of_mapping_removed_stays_hidden() {
     let (out, mut combine) = (scratch.path().join("out"), Combine::new());
     combine.add_index(&Index::open(&path).unwrap()).unwrap();
     combine.write_merged(&out).unwrap();
-    let merged = Segment::open(out.join("store").join(SEGMENT)).unwrap();
+    let merged = zap_segment::Segment::open(out.join("store/000000000002.zap")).unwrap();
     assert_eq!(merged.document(DocNum(0)).unwrap().fields().count(), 1);
     for index in [path, out].map(|path| Index::open(path).unwrap()) {
         let (segment, doc) = index.find("a").unwrap().unwrap();
@@ -146,7 +77,9 @@ fn a_segment_name_never_leads_outside_the_index() {
         write_root(&path, "{}", &[&[("p", name.as_bytes())]]);
         assert!(Index::open(&path).unwrap_err().to_string().contains("leads outside"), "{name}");
         let repaired = IndexRepair::new(&path).write_to_path(scratch.path().join("out")).unwrap();
-        assert_eq!(repaired.doc_count, 0, "{name}");
+        // They are those of the index's own file, which stands in for the one outside.
+        assert_eq!(repaired.doc_count, 2, "{name}");
+        assert!(repaired.notes[0].text.contains("leads outside"), "{name}");
     }
 }
 
