@@ -2,9 +2,9 @@
 
 use criterion::Criterion;
 use serde_json::json;
-use zap::{Document, RoaringBitmap, Segment, SegmentBuilder, Version};
 use zap_analysis::Mapping;
 use zap_search::{Query, Searcher};
+use zap_segment::{Document, RoaringBitmap, Segment, SegmentBuilder, Version};
 
 const DOCUMENTS: u32 = 50_000;
 const VOCABULARY: f64 = 50_000.0;

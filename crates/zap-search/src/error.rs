@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use zap::dictionary::{Fuzzy, PatternError};
 use zap_analysis::MappingError;
+use zap_segment::dictionary::{Fuzzy, PatternError};
 
 use crate::Query;
 
@@ -14,8 +14,14 @@ pub enum Error {
     /// The query goes beyond a limit that depends on the index.
     #[error(transparent)]
     Query(#[from] QueryError),
+    /// The request is malformed, or goes beyond a limit.
+    #[error(transparent)]
+    Request(#[from] RequestError),
     /// The query has words for a field whose analyzer cannot be reproduced.
-    #[error("cannot search for words in the field `{field}`: {error}")]
+    #[error(
+        "cannot search for words in the field `{field}`: {error}; fields with other analyzers can \
+         still be searched, and this one by term, prefix, wildcard or regexp"
+    )]
     #[non_exhaustive]
     Analyzer {
         /// The field.
@@ -28,10 +34,27 @@ pub enum Error {
     Mapping(#[from] MappingError),
     /// A segment is damaged.
     #[error(transparent)]
-    Segment(#[from] zap::Error),
+    Segment(#[from] zap_segment::Error),
 }
 
-/// What is wrong with a query, and where.
+/// What is wrong with a request, and where.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{}: {problem}", if place.is_empty() { "request" } else { place })]
+#[non_exhaustive]
+pub struct RequestError {
+    /// The path to the part at fault, such as `query.conjuncts[2].min`.
+    pub place: String,
+    /// What is wrong with it.
+    pub problem: String,
+}
+
+impl RequestError {
+    pub(crate) fn new(place: impl Into<String>, problem: impl Into<String>) -> Self {
+        Self { place: place.into(), problem: problem.into() }
+    }
+}
+
+/// What is wrong with a query string, and where.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("query at column {}: {problem}", .span.start + 1)]
 #[non_exhaustive]
@@ -70,6 +93,9 @@ pub enum QueryProblem {
     /// The query stands for more than [`Query::MAX_TERMS`].
     #[error("this expands the query to more than {} terms", Query::MAX_TERMS)]
     TooManyTerms,
+    /// A phrase has one term more often than [`Query::MAX_PHRASE_REPEATS`].
+    #[error("a phrase can have the same term at most {} times", Query::MAX_PHRASE_REPEATS)]
+    TooManyRepeats,
 }
 
 impl QueryProblem {

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use zap::{DecodeError, DocNum, Location, Segment, StoredValue, ValueType};
 use zap_analysis::values;
+use zap_segment::{DecodeError, DocNum, Location, Segment, StoredValue, ValueType};
 
-use crate::Hit;
-use crate::matcher::{Assembly, END};
+use crate::plan::Plan;
+use crate::{Error, Hit};
 
 /// About how many bytes a fragment has, and how many of them come before its first match.
 const WIDTH: usize = 160;
@@ -32,25 +32,20 @@ pub struct Fragment {
 }
 
 /// Gives a fragment to each of one segment's `hits`, which are in the order of their documents.
-pub(crate) fn attach(
-    assembly: &Assembly<'_, '_>,
-    hits: &mut [&mut Hit<'_>],
-) -> Result<(), DecodeError> {
-    let mut matcher = assembly.any_clause()?;
-    let mut chooser = Chooser::new(assembly.part.segment, &assembly.plan.fields);
-    let (mut locations, mut doc) = (Vec::new(), 0);
-    for hit in hits {
-        chooser.consider(hit.doc, &mut [])?;
-        if let Some(matcher) = &mut matcher {
-            doc = matcher.seek(doc.max(hit.doc.0))?;
-            while doc != END && assembly.hit_for(doc) == hit.doc.0 {
-                locations.clear();
-                matcher.locate(&mut locations)?;
-                chooser.consider(DocNum(doc), &mut locations)?;
-                doc = matcher.seek(doc + 1)?;
-            }
-        }
-        hit.fragment = chooser.best.take().map(|(_, fragment)| fragment);
+pub(crate) fn attach(plan: &Plan<'_, '_>, hits: &mut [&mut Hit<'_>]) -> Result<(), Error> {
+    let (index, docs) = (hits[0].segment, Vec::from_iter(hits.iter().map(|hit| hit.doc.0)));
+    let part = &plan.searcher.parts[index];
+    let mut chooser = Chooser { segment: part.segment, queried: &plan.fields, buffer: Vec::new() };
+    let mut choices = vec![None; hits.len()];
+    for (hit, choice) in hits.iter().zip(&mut choices) {
+        part.read(|| chooser.consider(hit.doc, &mut [], choice))?;
+    }
+    plan.inspect(index, &docs, false, true, |at, doc, _, places| {
+        let mut locations: Vec<_> = places.sorted().iter().map(|&(location, _)| location).collect();
+        chooser.consider(doc, &mut locations, &mut choices[at])
+    })?;
+    for (hit, choice) in hits.iter_mut().zip(choices) {
+        hit.fragment = choice.map(|(_, fragment)| fragment);
     }
     Ok(())
 }
@@ -63,15 +58,16 @@ struct Chooser<'a> {
     segment: &'a Segment,
     queried: &'a [String],
     buffer: Vec<u8>,
-    best: Option<(Merit, Fragment)>,
 }
 
-impl<'a> Chooser<'a> {
-    fn new(segment: &'a Segment, queried: &'a [String]) -> Self {
-        Self { segment, queried, buffer: Vec::new(), best: None }
-    }
-
-    fn consider(&mut self, doc: DocNum, locations: &mut [Location<'_>]) -> Result<(), DecodeError> {
+impl Chooser<'_> {
+    /// Replaces `best` if a value of `doc` has more merit.
+    fn consider(
+        &mut self,
+        doc: DocNum,
+        locations: &mut [Location<'_>],
+        best: &mut Option<(Merit, Fragment)>,
+    ) -> Result<(), DecodeError> {
         locations.sort_by_cached_key(|at| {
             (at.field, Vec::from_iter(at.array_positions.iter()), at.start)
         });
@@ -81,8 +77,8 @@ impl<'a> Chooser<'a> {
             let (field, within) = (field.name(), locations_in(&value, locations));
             let is_queried = self.queried.iter().any(|name| *name == field);
             let merit = (within.len(), is_queried, value.value_type == ValueType::TEXT);
-            if self.best.as_ref().is_none_or(|(best, _)| merit > *best) {
-                self.best = Some((merit, cut(field.into_owned(), &value, within)));
+            if best.as_ref().is_none_or(|(best, _)| merit > *best) {
+                *best = Some((merit, cut(field.into_owned(), &value, within)));
             }
         }
         Ok(())

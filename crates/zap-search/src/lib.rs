@@ -1,8 +1,7 @@
-//! Searches ZAP segments with Bleve's query-string syntax. Totals, hits and scores are those of
-//! Bleve 2.6.3.
+//! Searches ZAP segments with Bleve's queries. Totals, hits and scores are those of Bleve 2.6.3.
 //!
 //! ```
-//! use zap::{Document, RoaringBitmap, Segment, SegmentBuilder, Version};
+//! use zap_segment::{Document, RoaringBitmap, Segment, SegmentBuilder, Version};
 //! use zap_analysis::Mapping;
 //! use zap_search::{Query, Searcher};
 //!
@@ -26,23 +25,48 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! A search has three steps. [`Query::parse`] reads the text, knowing no index. Planning analyses
-//! the words, expands patterns and ranges into terms, and weighs each term over all segments.
-//! Matching then walks each segment's postings in place, and allocates nothing per hit.
+//! A search has three steps. A string or JSON is read into a [`Query`], which knows no index. Planning
+//! analyses the words, expands patterns and ranges into terms, and weighs each term over all segments.
+//! Matching then walks each segment's postings in place, and hands blocks of hits to a collector.
 
 #![forbid(unsafe_code)]
 
+mod coded;
+mod collect;
+mod columns;
 mod error;
+mod explanation;
+mod facets;
 mod fragment;
+mod geo;
+mod highlight;
+mod hints;
+mod json;
 mod matcher;
 mod part;
 mod plan;
 mod query;
 mod ranking;
+mod request;
 mod searcher;
 
-pub use error::{Error, QueryError, QueryProblem};
+pub use error::{Error, QueryError, QueryProblem, RequestError};
+pub use explanation::Explanation;
+pub use facets::{DateRangeCount, FacetResult, NumericRangeCount, TermCount};
 pub use fragment::Fragment;
-pub use query::Query;
+pub use geo::Point;
+pub use hints::Hint;
+pub use query::{Fuzziness, Query, QueryKind, Role};
 pub use ranking::{Hit, Results};
+pub use request::{
+    Facet, Fusion, Highlight, HitStream, Knn, MultiSearch, Request, SearchHit, SearchResults, Sort,
+    SortMode, SortType, StreamingSearch, TermLocation,
+};
 pub use searcher::Searcher;
+pub use zap_shapes::{Relation, Shape};
+
+/// Bleve's formulas give no number where all boosts are 0. Adding 0 removes a zero's sign.
+#[inline]
+fn finite(score: f64) -> f64 {
+    if score.is_finite() { score + 0.0 } else { 0.0 }
+}

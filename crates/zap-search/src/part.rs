@@ -2,23 +2,43 @@
 
 use std::iter;
 
-use zap::stored::Edges;
-use zap::{DecodeError, DocNum, PostingsList, RoaringBitmap, Segment};
+use zap_segment::stored::Edges;
+use zap_segment::{DecodeError, DocNum, PostingsList, RoaringBitmap, Segment};
 
 use crate::Error;
 
 #[derive(Debug)]
 pub(crate) struct Part<'a> {
     pub(crate) segment: &'a Segment,
+    /// The number that its first document has in the whole index, as Bleve counts.
+    pub(crate) first_doc: u64,
     deleted: &'a RoaringBitmap,
+    /// The same as a plain bitset, which is quicker to ask. It ends with the last deleted one.
+    deleted_bits: Vec<u64>,
     edges: &'a Edges,
     pub(crate) roots: Ancestors,
 }
 
 impl<'a> Part<'a> {
-    pub(crate) fn new(segment: &'a Segment, deleted: &'a RoaringBitmap) -> Result<Self, Error> {
+    pub(crate) fn new(
+        segment: &'a Segment,
+        deleted: &'a RoaringBitmap,
+        first_doc: u64,
+    ) -> Result<Self, Error> {
         let edges = segment.nesting().map_err(|error| damage(segment, error))?;
-        Ok(Self { segment, deleted, edges, roots: Ancestors::new(edges, 0) })
+        let mut deleted_bits = Vec::new();
+        for doc in deleted.range(..segment.doc_count()) {
+            deleted_bits.resize(doc as usize / 64 + 1, 0);
+            deleted_bits[doc as usize / 64] |= 1 << (doc % 64);
+        }
+        Ok(Self {
+            segment,
+            first_doc,
+            deleted,
+            deleted_bits,
+            edges,
+            roots: Ancestors::new(edges, 0),
+        })
     }
 
     /// Runs `read`, and names the segment's file in its error.
@@ -29,9 +49,32 @@ impl<'a> Part<'a> {
         read().map_err(|error| damage(self.segment, error))
     }
 
+    pub(crate) fn has_deletions(&self) -> bool {
+        !self.deleted.is_empty()
+    }
+
     #[inline]
     pub(crate) fn is_live(&self, doc: u32) -> bool {
-        self.deleted.is_empty() || !self.deleted.contains(doc)
+        self.deleted_bits.get(doc as usize / 64).is_none_or(|word| word >> (doc % 64) & 1 == 0)
+    }
+
+    /// Removes the deleted ones of `docs`, and their entries in `scores` unless that is empty.
+    pub(crate) fn drop_deleted(&self, docs: &mut Vec<u32>, scores: &mut Vec<f64>) {
+        if !self.has_deletions() {
+            return;
+        }
+        // Which are deleted is unpredictable, so nothing branches on it.
+        let mut kept = 0;
+        for at in 0..docs.len() {
+            let doc = docs[at];
+            docs[kept] = doc;
+            if let Some(&score) = scores.get(at) {
+                scores[kept] = score;
+            }
+            kept += usize::from(self.is_live(doc));
+        }
+        docs.truncate(kept);
+        scores.truncate(kept);
     }
 
     /// The number of documents that are neither deleted nor nested.
@@ -43,22 +86,8 @@ impl<'a> Part<'a> {
 
     /// The number of documents in `list` that are not deleted.
     pub(crate) fn live_len(&self, list: &PostingsList<'_>) -> Result<u32, DecodeError> {
-        let mut live = list.len();
-        let (mut docs, mut deleted) = (list.docs(), self.deleted.iter());
-        // Each side skips ahead to the other, so the shorter one sets the cost.
-        let mut next_deleted = deleted.next();
-        while let Some(mut target) = next_deleted
-            && let Some(DocNum(doc)) = docs.advance(DocNum(target))?
-        {
-            if target < doc {
-                deleted.advance_to(doc);
-                let Some(later) = deleted.next() else { break };
-                target = later;
-            }
-            live = live.saturating_sub((target == doc).into());
-            next_deleted = if target == doc { deleted.next() } else { Some(target) };
-        }
-        Ok(live)
+        let deleted = if self.has_deletions() { list.count_among(&self.deleted_bits)? } else { 0 };
+        Ok(u64::from(list.len()).saturating_sub(deleted) as u32)
     }
 
     pub(crate) fn ancestors(&self, depth: usize) -> Ancestors {
@@ -75,7 +104,11 @@ impl<'a> Part<'a> {
 }
 
 fn damage(segment: &Segment, error: DecodeError) -> Error {
-    segment.path().into_iter().fold(zap::Error::from(error), zap::Error::in_file).into()
+    segment
+        .path()
+        .into_iter()
+        .fold(zap_segment::Error::from(error), zap_segment::Error::in_file)
+        .into()
 }
 
 /// For each document, the one at a given depth that holds it, or else itself.

@@ -3,9 +3,10 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
-use zap::{DecodeError, DocNum, Segment};
+use zap_segment::{DecodeError, DocNum, Segment};
 
 use crate::Fragment;
+use crate::matcher::Collector;
 
 /// What a search found.
 #[derive(Clone, Debug, PartialEq)]
@@ -44,26 +45,12 @@ pub(crate) struct Ranking<'a> {
 
 impl<'a> Ranking<'a> {
     pub(crate) fn new(limit: usize) -> Self {
-        let threshold = if limit == 0 { f64::INFINITY } else { f64::NEG_INFINITY };
-        Self { total: 0, limit, best: BinaryHeap::new(), threshold }
+        Self { total: 0, limit, best: BinaryHeap::new(), threshold: f64::NEG_INFINITY }
     }
 
-    /// Counts a match in the `index`th segment. Its id is read only if its score may be enough.
-    #[inline]
-    pub(crate) fn add(
-        &mut self,
-        (index, segment): (usize, &'a Segment),
-        doc: u32,
-        score: f64,
-    ) -> Result<(), DecodeError> {
-        self.total += 1;
-        // Bleve's formulas give no number where all boosts are 0. Adding 0 removes a zero's sign.
-        let score = if score.is_finite() { score + 0.0 } else { 0.0 };
-        if score >= self.threshold {
-            let id = segment.document(DocNum(doc))?.id();
-            self.keep(Candidate { score, id, segment: index, doc });
-        }
-        Ok(())
+    /// The collector for the `index`th segment.
+    pub(crate) fn of_segment(&mut self, index: usize, segment: &'a Segment) -> OfSegment<'_, 'a> {
+        OfSegment { ranking: self, index, segment, contenders: Vec::with_capacity(64) }
     }
 
     fn keep(&mut self, candidate: Candidate<'a>) {
@@ -73,7 +60,7 @@ impl<'a> Ranking<'a> {
             *worst = candidate;
         }
         if let Some(worst) = self.best.peek().filter(|_| self.best.len() == self.limit) {
-            self.threshold = worst.score;
+            self.threshold = self.threshold.max(worst.score);
         }
     }
 
@@ -83,6 +70,68 @@ impl<'a> Ranking<'a> {
             Hit { id, score, segment, doc: DocNum(doc), fragment: None }
         });
         Results { total: self.total, hits: hits.collect() }
+    }
+}
+
+/// An id is a read from far away in the file, so hits first contend by their scores alone.
+pub(crate) struct OfSegment<'r, 'a> {
+    ranking: &'r mut Ranking<'a>,
+    index: usize,
+    segment: &'a Segment,
+    /// Hits whose scores were enough when they came.
+    contenders: Vec<(f64, u32)>,
+}
+
+impl OfSegment<'_, '_> {
+    /// Hands the hits that are still in contention to the ranking.
+    pub(crate) fn finish(&mut self) -> Result<(), DecodeError> {
+        self.thin_out();
+        for (score, doc) in self.contenders.drain(..) {
+            if score >= self.ranking.threshold {
+                let id = self.segment.document(DocNum(doc))?.id();
+                self.ranking.keep(Candidate { score, id, segment: self.index, doc });
+            }
+        }
+        Ok(())
+    }
+
+    /// Keeps the best contenders, and all that tie with the last of those.
+    fn thin_out(&mut self) {
+        let Ranking { limit, threshold, .. } = self.ranking;
+        if self.contenders.len() > *limit {
+            let by_score = |a: &(f64, u32), b: &(f64, u32)| b.0.total_cmp(&a.0);
+            *threshold =
+                threshold.max(self.contenders.select_nth_unstable_by(*limit - 1, by_score).1.0);
+            self.contenders.retain(|(score, _)| score >= threshold);
+        }
+    }
+}
+
+impl Collector for OfSegment<'_, '_> {
+    fn needs_scores(&self) -> bool {
+        self.ranking.limit > 0
+    }
+
+    fn collect(&mut self, docs: &[u32], scores: &[f64]) -> Result<(), DecodeError> {
+        const LANES: usize = 16;
+        self.ranking.total += docs.len() as u64;
+        let room = self.ranking.limit.min(1 << 16) * 3;
+        for (docs, scores) in docs.chunks(LANES).zip(scores.chunks(LANES)) {
+            let threshold = self.ranking.threshold;
+            if !scores.iter().fold(false, |any, &score| any | (score >= threshold)) {
+                continue;
+            }
+            let hits = scores.iter().copied().zip(docs.iter().copied());
+            self.contenders.extend(hits.filter(|&(score, _)| score >= threshold));
+            if self.contenders.len() >= room {
+                self.thin_out();
+                // Only ids can settle so many ties.
+                if self.contenders.len() >= room / 3 * 2 {
+                    self.finish()?;
+                }
+            }
+        }
+        Ok(())
     }
 }
 

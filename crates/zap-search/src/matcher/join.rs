@@ -1,26 +1,24 @@
 //! Required clauses that may match different documents of one family.
 
-use zap::{Location, RoaringBitmap};
+use zap_segment::RoaringBitmap;
 
-use super::union::Union;
-use super::{Boxed, END, Matcher, Result};
+use super::filter::Sieve;
+use super::{Boxed, END, Result};
 use crate::part::{Ancestors, Part};
 
-/// The matches of any clause, within the ancestors that hold a match of each.
-pub(super) struct Join<'a> {
-    any: Boxed<'a>,
+/// The documents within the ancestors that hold a match of each clause.
+pub(super) struct Join {
     ancestors: Ancestors,
     complete: RoaringBitmap,
 }
 
-impl<'a> Join<'a> {
-    /// Takes the clauses twice: the `scouts` are used up in finding the ancestors at `depth`.
-    pub(super) fn of(
-        mut scouts: Vec<Boxed<'a>>,
-        clauses: Vec<Boxed<'a>>,
-        part: &Part<'a>,
+impl Join {
+    /// Uses up `scouts`, one for each clause, in finding those ancestors at `depth`.
+    pub(super) fn new(
+        mut scouts: Vec<Boxed<'_>>,
+        part: &Part<'_>,
         mut depth: usize,
-    ) -> Result<Option<Boxed<'a>>> {
+    ) -> Result<Self> {
         // A field may lie less deep than its name suggests. Bleve goes by its first match.
         for scout in &mut scouts {
             depth = part.depth(scout.seek(0)?, depth);
@@ -38,29 +36,12 @@ impl<'a> Join<'a> {
             }
             complete = Some(found);
         }
-        let parts = Union::of(clauses, None).zip(complete);
-        Ok(parts.map(|(any, complete)| Box::new(Self { any, ancestors, complete }) as Boxed<'a>))
+        Ok(Self { ancestors, complete: complete.unwrap_or_default() })
     }
 }
 
-impl<'a> Matcher<'a> for Join<'a> {
-    fn seek(&mut self, target: u32) -> Result<u32> {
-        let mut doc = self.any.seek(target)?;
-        while doc != END && !self.complete.contains(self.ancestors.of(doc)) {
-            doc = self.any.seek(doc + 1)?;
-        }
-        Ok(doc)
-    }
-
-    fn score(&self) -> f64 {
-        self.any.score()
-    }
-
-    fn locate(&mut self, found: &mut Vec<Location<'a>>) -> Result<()> {
-        self.any.locate(found)
-    }
-
-    fn bound(&self) -> u64 {
-        self.any.bound()
+impl Sieve for Join {
+    fn next_from(&mut self, doc: u32) -> Result<u32> {
+        Ok(if self.complete.contains(self.ancestors.of(doc)) { doc } else { doc + 1 })
     }
 }

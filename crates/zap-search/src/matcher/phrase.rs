@@ -1,11 +1,11 @@
 //! Words at fixed distances within one value.
 
-use std::cmp::Ordering;
-
-use zap::Location;
+use zap_segment::Location;
 
 use super::intersection::Intersection;
-use super::{Boxed, END, Matcher, Result};
+use super::places::by_place;
+use super::{Boxed, END, Matcher, Places, Result};
+use crate::Explanation;
 
 /// Scores the sum of its words. Locations are decoded only in documents that have them all.
 pub(super) struct Phrase<'a> {
@@ -15,31 +15,22 @@ pub(super) struct Phrase<'a> {
     /// The match, once there has been a seek, and where the phrase starts in it, in order.
     doc: Option<u32>,
     starts: Vec<Location<'a>>,
-    scratch: Vec<Location<'a>>,
+    scratch: Places<'a>,
 }
 
 impl<'a> Phrase<'a> {
-    pub(super) fn of(mut words: Vec<(u64, Boxed<'a>)>) -> Option<Boxed<'a>> {
-        if words.is_empty() {
-            return None;
-        }
-        words.sort_by_key(|(_, word)| word.bound());
-        let (offsets, members) = words.into_iter().unzip();
-        let (words, starts, scratch) = (Intersection { members }, Vec::new(), Vec::new());
-        Some(Box::new(Self { words, offsets, doc: None, starts, scratch }))
+    pub(super) fn of(words: Vec<Boxed<'a>>, offsets: Vec<u64>) -> Result<Boxed<'a>> {
+        let (words, starts, scratch) = (Intersection::new(words)?, Vec::new(), Places::default());
+        Ok(Box::new(Self { words, offsets, doc: None, starts, scratch }))
     }
 
     /// Finds the starts that all words agree on. False if there is none.
     fn find_starts(&mut self) -> Result<bool> {
-        for (index, (word, &offset)) in self.words.members.iter_mut().zip(&self.offsets).enumerate()
-        {
-            if index == 0 {
-                implied_starts(word, offset, &mut self.starts)?;
-            } else {
-                implied_starts(word, offset, &mut self.scratch)?;
-                keep_common(&mut self.starts, &self.scratch);
-            }
-            if self.starts.is_empty() {
+        for (turn, &index) in self.words.order.iter().enumerate() {
+            self.scratch.clear();
+            self.words.members[index].locate(&mut self.scratch)?;
+            let places = self.scratch.sorted().iter().map(|(at, _)| at);
+            if !narrow_starts(&mut self.starts, turn == 0, places, self.offsets[index]) {
                 return Ok(false);
             }
         }
@@ -63,46 +54,56 @@ impl<'a> Matcher<'a> for Phrase<'a> {
         self.words.score()
     }
 
-    fn locate(&mut self, found: &mut Vec<Location<'a>>) -> Result<()> {
+    fn bound(&self) -> u64 {
+        self.words.bound()
+    }
+
+    fn locate(&mut self, places: &mut Places<'a>) -> Result<()> {
         for (word, &offset) in self.words.members.iter_mut().zip(&self.offsets) {
-            // Moving a position back leaves the span, which is all that a fragment needs.
-            implied_starts(word, offset, &mut self.scratch)?;
-            keep_common(&mut self.scratch, &self.starts);
-            found.append(&mut self.scratch);
+            self.scratch.clear();
+            word.locate(&mut self.scratch)?;
+            for &(location, term) in self.scratch.sorted() {
+                let is_known =
+                    |start| self.starts.binary_search_by(|it| by_place(it, &start)).is_ok();
+                if start(&location, offset).is_some_and(is_known) {
+                    places.push(location, term);
+                }
+            }
         }
         Ok(())
     }
 
-    fn bound(&self) -> u64 {
-        self.words.bound()
+    fn explain(&self) -> Explanation {
+        self.words.explain()
     }
 }
 
-/// Replaces `starts` with the locations of `word`, each moved back by `offset`, in order.
-fn implied_starts<'a>(
-    word: &mut Boxed<'a>,
-    offset: u64,
-    starts: &mut Vec<Location<'a>>,
-) -> Result<()> {
-    starts.clear();
-    word.locate(starts)?;
-    starts.iter_mut().for_each(|start| start.position = start.position.wrapping_sub(offset));
-    starts.sort_unstable_by(by_place);
-    Ok(())
-}
-
-/// Keeps those of `locations` whose place is also in `others`. Both are in order.
-fn keep_common<'a>(locations: &mut Vec<Location<'a>>, others: &[Location<'a>]) {
-    let mut others = others.iter().peekable();
-    locations.retain(|location| {
-        while others.next_if(|other| by_place(other, location).is_lt()).is_some() {}
-        others.peek().is_some_and(|other| by_place(other, location).is_eq())
-    });
-}
-
+/// Keeps the `starts` that agree with one more word, whose `places` are in order. The first word
+/// sets them. False if none is left.
 #[inline]
-fn by_place(first: &Location<'_>, second: &Location<'_>) -> Ordering {
-    (first.field, first.position)
-        .cmp(&(second.field, second.position))
-        .then_with(|| first.array_positions.iter().cmp(second.array_positions.iter()))
+pub(super) fn narrow_starts<'p, 'a: 'p>(
+    starts: &mut Vec<Location<'a>>,
+    is_first: bool,
+    places: impl Iterator<Item = &'p Location<'a>>,
+    offset: u64,
+) -> bool {
+    let mut implied = places.filter_map(|at| start(at, offset)).peekable();
+    if is_first {
+        starts.clear();
+        starts.extend(implied);
+    } else {
+        starts.retain(|start| {
+            while implied.next_if(|other| by_place(other, start).is_lt()).is_some() {}
+            implied.peek().is_some_and(|other| by_place(other, start).is_eq())
+        });
+    }
+    !starts.is_empty()
+}
+
+/// Where the phrase starts if the word at `offset` in it lies at `location`.
+#[inline]
+fn start<'a>(location: &Location<'a>, offset: u64) -> Option<Location<'a>> {
+    let mut start = *location;
+    start.position = location.position.checked_sub(offset)?;
+    Some(start)
 }

@@ -17,13 +17,16 @@ impl Nesting {
     }
 
     /// The deepest level that all `fields` share, if any of them lies deeper.
-    pub(super) fn join_depth(&self, fields: &[&str]) -> Option<usize> {
+    pub(super) fn join_depth<'f>(&self, fields: impl FnOnce() -> Vec<&'f str>) -> Option<usize> {
+        let fields = (!self.0.is_empty()).then(fields)?;
         let shared = self.deepest(|path| fields.iter().all(|field| is_within(field, path)));
-        (shared < self.deepest_of_any(fields)).then_some(shared)
+        (shared < self.deepest_of_any(&fields)).then_some(shared)
     }
 
-    pub(super) fn reports_roots(&self, fields: &[&str]) -> bool {
-        !self.0.is_empty() && (fields.contains(&"_id") || self.deepest_of_any(fields) > 0)
+    /// Whether a query on `fields` has only root documents for hits.
+    pub(super) fn reports_roots<'f>(&self, fields: impl FnOnce() -> Vec<&'f str>) -> bool {
+        let fields = (!self.0.is_empty()).then(fields);
+        fields.is_some_and(|fields| fields.contains(&"_id") || self.deepest_of_any(&fields) > 0)
     }
 
     fn deepest_of_any(&self, fields: &[&str]) -> usize {

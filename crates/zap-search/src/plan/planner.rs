@@ -1,164 +1,292 @@
-//! Turning each clause into a tree of terms.
-//!
-//! The shape of the tree decides the scores, because each alternative divides by its number of
-//! members. So it is the shape that Bleve gives, even where a flatter one would match the same.
+//! Turning a tree of queries into a tree of terms.
 
-use std::collections::BTreeMap;
-use std::ops::{Range, RangeInclusive};
+use std::collections::BTreeSet;
 
-use zap::Version;
-use zap::dictionary::Fuzzy;
+use zap_analysis::text::PatternBudget;
+use zap_segment::RoaringBitmap;
 
-use super::Node;
-use super::terms::{FieldTerms, TermSet};
-use crate::query::{Clause, Target};
-use crate::{Error, Query, QueryProblem, Searcher};
+use super::terms::{FieldTerms, Lists, TermSet};
+use super::{Constant, Node, Scoring};
+use crate::query::Origin;
+use crate::{Error, Query, QueryKind as Kind, QueryProblem, Role, Searcher};
 
-const SYNONYM_WEIGHT: f64 = 0.5;
+pub(super) type Result<T> = std::result::Result<T, Error>;
 
-type Result<T> = std::result::Result<T, Error>;
-
-/// Plans the clauses of one query, and holds them to its limits.
+/// Plans one query, and holds it to its limits.
 pub(super) struct Planner<'s, 'a> {
-    searcher: &'s Searcher<'a>,
-    terms: usize,
+    pub(super) searcher: &'s Searcher<'a>,
+    pub(super) scored_fields: BTreeSet<String>,
+    /// Whether the query at hand adds to scores.
+    is_scored: bool,
+    /// Within a query string, how many patterns it has had.
+    string_patterns: Option<usize>,
     patterns: usize,
+    pub(super) budget: PatternBudget,
+    terms: usize,
+    clauses: usize,
+    depth: usize,
+}
+
+/// Plans one query on one field.
+pub(super) struct Leaf<'p, 's, 'a> {
+    pub(super) planner: &'p mut Planner<'s, 'a>,
+    pub(super) query: &'p Query,
+    pub(super) field: FieldTerms<'s, 'a>,
 }
 
 impl<'s, 'a> Planner<'s, 'a> {
-    pub(super) fn new(searcher: &'s Searcher<'a>, query: &Query) -> Self {
-        Self { searcher, terms: 0, patterns: query.pattern_count() }
+    pub(super) fn new(searcher: &'s Searcher<'a>, scoring: Scoring) -> Self {
+        Self {
+            searcher,
+            scored_fields: BTreeSet::new(),
+            is_scored: scoring == Scoring::Scores,
+            string_patterns: None,
+            patterns: 0,
+            budget: PatternBudget::default(),
+            terms: 0,
+            clauses: 0,
+            depth: 0,
+        }
     }
 
-    /// `None` if analysis leaves no word. The query is then as if the clause were not there.
-    pub(super) fn clause(&mut self, clause: &Clause, name: &str) -> Result<Option<Node<'a>>> {
-        let (field, boost) = (FieldTerms::new(self.searcher, name)?, clause.boost);
-        let mut builder = Builder { planner: self, name, field, span: &clause.span };
-        match &clause.target {
-            Target::Words { text, edits } => builder.words(text, *edits, boost),
-            Target::Phrase(text) => builder.phrase(text, boost),
-            Target::Range(range) => builder.range(range, boost).map(Some),
-            Target::Pattern(regex) => {
-                let terms = builder.field.matching(&**regex)?;
-                builder.any_of(&terms, |_| boost).map(Some)
-            }
-            // Bleve ignores the boost of a number.
-            Target::Number { text, sortable } => {
-                let as_word = builder.words(text, 0, 1.0)?;
-                let as_number = builder.range(&(*sortable..=*sortable), 1.0)?;
-                Ok(Some(Node::Any(as_word.into_iter().chain([as_number]).collect())))
-            }
+    pub(super) fn plan(&mut self, query: &Query) -> Result<Node<'a>> {
+        // A query string has limits of its own.
+        let is_counted = self.string_patterns.is_none();
+        self.clauses += usize::from(is_counted);
+        if is_counted && self.depth > Query::MAX_DEPTH {
+            return Err(query.invalid(Query::too_deep()));
+        } else if self.clauses > Query::MAX_CLAUSES {
+            return Err(query.invalid(Query::too_many_clauses()));
         }
+        self.depth += 1;
+        let node = match &query.kind {
+            Kind::None => Ok(Node::Nothing),
+            Kind::All => Ok(self.everything(query.boost)),
+            Kind::Ids(ids) => self.ids(ids, query.boost),
+            Kind::Conjunction(members) => self.conjunction(members.iter()),
+            Kind::Disjunction { members, min } => self.disjunction(members.iter(), *min),
+            Kind::Boolean { clauses, min_should } => self.boolean(clauses, *min_should),
+            Kind::QueryString { clauses, .. } => self.query_string(query, clauses),
+            _ => self.leaf(query),
+        };
+        self.depth -= 1;
+        node
+    }
+
+    /// The fields that `queries` search.
+    pub(super) fn fields_of<'q>(&self, queries: impl IntoIterator<Item = &'q Query>) -> Vec<&'q str>
+    where
+        'a: 'q,
+    {
+        let default = self.searcher.mapping.default_field();
+        queries.into_iter().flat_map(Query::fields).map(|field| field.unwrap_or(default)).collect()
+    }
+
+    pub(super) fn everything(&self, boost: f64) -> Node<'a> {
+        Node::Constant(Constant { docs: None, boost, count: self.searcher.doc_count })
+    }
+
+    fn ids(&self, ids: &[String], boost: f64) -> Result<Node<'a>> {
+        let mut by_segment = Vec::new();
+        for part in &self.searcher.parts {
+            let mut docs = RoaringBitmap::new();
+            for id in ids {
+                docs.extend(part.read(|| part.segment.find_all(id))?.iter().map(|doc| doc.0));
+            }
+            by_segment.push(docs);
+        }
+        Ok(Node::Constant(Constant { docs: Some(by_segment), boost, count: ids.len() as u64 }))
+    }
+
+    /// In a query string, a clause of stop words alone is as if it were not there.
+    fn members<'q>(&mut self, queries: impl Iterator<Item = &'q Query>) -> Result<Vec<Node<'a>>> {
+        let mut members = queries.map(|query| self.plan(query)).collect::<Result<Vec<_>>>()?;
+        members.retain(|node| self.string_patterns.is_none() || !matches!(node, Node::Nothing));
+        Ok(members)
+    }
+
+    fn conjunction<'q>(
+        &mut self,
+        queries: impl Iterator<Item = &'q Query> + Clone,
+    ) -> Result<Node<'a>>
+    where
+        'a: 'q,
+    {
+        let members = self.members(queries.clone())?;
+        Ok(match self.searcher.nesting.join_depth(|| self.fields_of(queries)) {
+            _ if members.is_empty() => Node::Nothing,
+            Some(depth) => Node::Join { members, depth },
+            None => Node::all(members),
+        })
+    }
+
+    fn disjunction<'q>(
+        &mut self,
+        queries: impl Iterator<Item = &'q Query>,
+        min: usize,
+    ) -> Result<Node<'a>> {
+        let members = self.members(queries)?;
+        Ok(if members.is_empty() { Node::Nothing } else { Node::any(members, min) })
+    }
+
+    fn boolean(&mut self, clauses: &[(Role, Query)], min_should: usize) -> Result<Node<'a>> {
+        let with = |wanted| clauses.iter().filter(move |it| it.0 == wanted).map(|it| &it.1);
+        let present = |node| (!matches!(node, Node::Nothing)).then(|| Box::new(node));
+        let must = present(self.conjunction(with(Role::Must))?);
+        let should = present(self.disjunction(with(Role::Should), min_should)?);
+
+        let was_scored = std::mem::replace(&mut self.is_scored, false);
+        let veto = present(self.disjunction(with(Role::MustNot), 0)?);
+        let filter = match with(Role::Filter).collect::<Vec<_>>()[..] {
+            [] => None,
+            [only] => Some(self.plan(only)?),
+            _ => Some(self.conjunction(with(Role::Filter))?),
+        };
+        self.is_scored = was_scored;
+
+        let is_filter_alone = must.is_none() && should.is_none() && veto.is_none();
+        let (main, bonus) = match (must, should) {
+            (Some(must), should) => (must, should),
+            (None, Some(should)) => (should, None),
+            (None, None) if veto.is_none() && filter.is_none() => return Ok(Node::Nothing),
+            (None, None) => (Box::new(self.everything(1.0)), None),
+        };
+        let inner = match is_filter_alone || bonus.is_none() && veto.is_none() && filter.is_none() {
+            true => *main,
+            false => {
+                let needs_bonus = bonus.is_some() && min_should > 0;
+                Node::Boolean { main, bonus, needs_bonus, veto }
+            }
+        };
+        Ok(match filter {
+            Some(filter) => Node::Filtered { inner: Box::new(inner), filter: Box::new(filter) },
+            None => inner,
+        })
+    }
+
+    fn query_string(&mut self, query: &Query, clauses: &[(Role, Query)]) -> Result<Node<'a>> {
+        self.string_patterns = Some(0);
+        let node = self.boolean(clauses, 0);
+        self.string_patterns = None;
+        node.map_err(|error| match (error, &query.origin) {
+            (Error::Query(error), Origin::Json(_)) => query.invalid(error),
+            (error, _) => error,
+        })
+    }
+
+    fn leaf(&mut self, query: &Query) -> Result<Node<'a>> {
+        let name = match (query.field(), &query.kind) {
+            (Some(name), _) => name,
+            // Bleve has no default for the field of these.
+            (None, Kind::Phrase { .. }) => "",
+            (None, _) => self.searcher.mapping.default_field(),
+        };
+        if self.is_scored && !self.scored_fields.contains(name) {
+            self.scored_fields.insert(name.to_owned());
+        }
+        let field = FieldTerms::new(self.searcher, name, self.is_scored)?;
+        Leaf { planner: self, query, field }.plan()
     }
 }
 
-/// Builds the tree of one clause.
-struct Builder<'c, 's, 'a> {
-    planner: &'c mut Planner<'s, 'a>,
-    name: &'c str,
-    field: FieldTerms<'s, 'a>,
-    span: &'c Range<usize>,
-}
-
-impl<'a> Builder<'_, '_, 'a> {
-    fn words(&mut self, text: &str, edits: u8, boost: f64) -> Result<Option<Node<'a>>> {
-        let mut nodes = Vec::new();
-        for word in self.analyze(text)?.values().flatten() {
-            nodes.push(match edits {
-                0 => self.with_synonyms(word, boost)?,
-                _ => self.near(word, edits, boost)?,
-            });
+impl<'a> Leaf<'_, '_, 'a> {
+    fn plan(&mut self) -> Result<Node<'a>> {
+        let boost = self.query.boost;
+        match &self.query.kind {
+            Kind::Term(term) => self.with_synonyms(term.as_bytes(), boost),
+            Kind::Match { text, analyzer, needs_all, fuzziness, .. }
+                if self.is_literal(analyzer.as_deref(), *fuzziness) =>
+            {
+                self.literal(text, *needs_all)
+            }
+            Kind::MatchPhrase { text, analyzer, fuzziness }
+                if self.is_literal(analyzer.as_deref(), *fuzziness) =>
+            {
+                self.literal(text, true)
+            }
+            Kind::Match { text, analyzer, needs_all, fuzziness, prefix_length } => {
+                let words = self.words(text, analyzer.as_deref(), *fuzziness, *prefix_length)?;
+                Ok(match needs_all {
+                    _ if words.is_empty() => Node::Nothing,
+                    true => Node::all(words),
+                    false => Node::any(words, 1),
+                })
+            }
+            Kind::MatchPhrase { text, analyzer, fuzziness } => {
+                self.analysed_phrase(text, analyzer.as_deref(), *fuzziness)
+            }
+            Kind::Phrase { terms, fuzziness } => {
+                self.phrase((0..).zip(terms.iter().map(Vec::as_slice)), *fuzziness)
+            }
+            Kind::Fuzzy { term, fuzziness, prefix_length } => {
+                self.near(term.as_bytes(), *fuzziness, *prefix_length)
+            }
+            Kind::Prefix(prefix) => self.prefix(prefix.as_bytes()),
+            Kind::Bool(value) => self.term(if *value { b"T" } else { b"F" }, boost),
+            Kind::NumericRange(min, max) => self.numbers(*min, *max),
+            Kind::DateRange { start, end, parser } => self.dates([start, end], parser.as_deref()),
+            Kind::TermRange(min, max) => self.term_range(min, max),
+            Kind::IpRange(network) => self.addresses(network),
+            Kind::GeoDistance { centre, metres } => self.circle(*centre, *metres),
+            Kind::GeoBox { top_left, bottom_right } => self.geo_box(*top_left, *bottom_right),
+            Kind::GeoPolygon(corners) => self.polygon(corners),
+            #[cfg(feature = "shapes")]
+            Kind::GeoShape { shape, relation } => self.shape(shape, *relation),
+            #[cfg(feature = "shapes")]
+            Kind::GeoShapeV2 { shape, relation } => self.shape_v2(shape, *relation),
+            #[cfg(not(feature = "shapes"))]
+            Kind::GeoShape { .. } | Kind::GeoShapeV2 { .. } => {
+                Err(self.query.invalid("searching for shapes needs the Cargo feature `shapes`"))
+            }
+            _ => self.pattern(),
         }
-        Ok((!nodes.is_empty()).then_some(Node::Any(nodes)))
     }
 
-    fn near(&mut self, word: &[u8], edits: u8, boost: f64) -> Result<Node<'a>> {
-        self.planner.patterns += 1;
-        if self.planner.patterns > Query::MAX_PATTERNS {
-            return Err(self.refuse(QueryProblem::TooManyPatterns));
-        }
-        let fuzzy = Fuzzy::new(&String::from_utf8_lossy(word), edits);
-        let fuzzy = fuzzy.map_err(|error| self.refuse(error.into()))?;
-        let terms = self.field.matching(&fuzzy)?;
-        if terms.is_empty() {
-            return self.with_synonyms(word, boost);
-        }
-        // Go's readers of older segments do not tell Bleve how many edits a term is away.
-        let parts = &self.planner.searcher.parts;
-        let counts_edits = parts.iter().all(|part| part.segment.version() >= Version::V16);
-        let distance = |term: &[u8]| fuzzy.edits(term).filter(|_| counts_edits).unwrap_or(0);
-        self.any_of(&terms, |term| boost / f64::from(1 + distance(term)))
+    pub(super) fn term(&mut self, term: &[u8], boost: f64) -> Result<Node<'a>> {
+        self.found_term(term, self.field.lists(term)?, boost)
     }
 
-    fn phrase(&mut self, text: &str, boost: f64) -> Result<Option<Node<'a>>> {
-        let mut positions = self.analyze(text)?;
-        if positions.is_empty() {
-            return Ok(None);
-        }
-        positions.values_mut().for_each(|terms| terms.retain(|term| !term.is_empty()));
-        positions.retain(|_, terms| !terms.is_empty());
-        let first = positions.keys().next().copied().unwrap_or(0);
-
-        let (mut words, mut with_synonyms) = (Vec::new(), 0);
-        for (position, terms) in &positions {
-            let nodes = terms.iter().map(|term| self.with_synonyms(term, boost));
-            let nodes: Vec<_> = nodes.collect::<Result<_>>()?;
-            with_synonyms += usize::from(nodes.iter().any(|node| matches!(node, Node::Any(_))));
-            words.push((u64::from(position - first), Node::Any(nodes)));
-        }
-        // Once one word of a phrase has synonyms, Bleve finds no position for any that has none.
-        if with_synonyms != 0 && with_synonyms != words.len() {
-            words.push((0, Node::Any(Vec::new())));
-        }
-        Ok(Some(Node::Phrase(words)))
-    }
-
-    fn range(&mut self, range: &RangeInclusive<i64>, boost: f64) -> Result<Node<'a>> {
-        let terms = self.field.covering(range)?;
-        terms.iter().map(|term| self.term(term, boost)).collect::<Result<_>>().map(Node::Any)
-    }
-
-    fn any_of(&mut self, terms: &TermSet, boost: impl Fn(&[u8]) -> f64) -> Result<Node<'a>> {
-        self.check_room(terms.len())?;
-        let nodes = terms.iter().map(|term| self.with_synonyms(term, boost(term)));
-        nodes.collect::<Result<_>>().map(Node::Any)
-    }
-
-    fn with_synonyms(&mut self, term: &[u8], boost: f64) -> Result<Node<'a>> {
-        let (itself, synonyms) = (self.term(term, boost)?, self.field.synonyms(term)?);
-        if synonyms.is_empty() {
-            return Ok(itself);
-        }
-        let synonyms = synonyms.iter().map(|synonym| self.term(synonym, boost * SYNONYM_WEIGHT));
-        [Ok(itself)].into_iter().chain(synonyms).collect::<Result<_>>().map(Node::Any)
-    }
-
-    fn term(&mut self, term: &[u8], boost: f64) -> Result<Node<'a>> {
+    /// A term whose `lists` are known, so that no segment is asked for it again.
+    pub(super) fn found_term(
+        &mut self,
+        term: &[u8],
+        lists: Lists<'a>,
+        boost: f64,
+    ) -> Result<Node<'a>> {
         self.check_room(1)?;
         self.planner.terms += 1;
-        self.field.term(term, boost).map(Node::Term)
+        Ok(Node::Term(Box::new(self.field.term(term, lists, boost)?)))
     }
 
-    /// The terms of `text` by position. N-grams share one.
-    fn analyze(&self, text: &str) -> Result<BTreeMap<u32, Vec<Vec<u8>>>> {
-        let (mut positions, mut count) = (BTreeMap::<_, Vec<_>>::new(), 0);
-        self.planner.searcher.analyzer(self.name)?.analyze(text, |term, position, _| {
-            count += 1;
-            if count <= Query::MAX_TERMS {
-                positions.entry(position).or_default().push(term.to_vec());
-            }
-        });
-        self.check_room(count).map(|()| positions)
+    /// The union of `terms` as they are indexed, without synonyms.
+    pub(super) fn any_term(&mut self, terms: TermSet<'a>) -> Result<Node<'a>> {
+        self.check_room(terms.len())?;
+        let members =
+            terms.into_iter().map(|(term, lists)| self.found_term(&term, lists, self.query.boost));
+        Ok(Node::any(members.collect::<Result<_>>()?, 0))
     }
 
-    fn check_room(&self, terms: usize) -> Result<()> {
+    pub(super) fn check_room(&self, terms: usize) -> Result<()> {
         if self.planner.terms + terms > Query::MAX_TERMS {
-            return Err(self.refuse(QueryProblem::TooManyTerms));
+            return Err(self.query.refusal(QueryProblem::TooManyTerms));
         }
         Ok(())
     }
 
-    fn refuse(&self, problem: QueryProblem) -> Error {
-        problem.at(self.span).into()
+    /// Counts a wildcard, a regular expression or a fuzzy word.
+    pub(super) fn count_pattern(&mut self) -> Result<()> {
+        let Planner { patterns, string_patterns, .. } = self.planner;
+        *patterns += 1;
+        *string_patterns = string_patterns.map(|count| count + 1);
+        if *string_patterns > Some(Query::MAX_PATTERNS) {
+            Err(self.query.refusal(QueryProblem::TooManyPatterns))
+        } else if *patterns > Query::MAX_TREE_PATTERNS {
+            Err(self.query.invalid(format_args!(
+                "a request can have at most {} wildcards, regular expressions and fuzzy words",
+                Query::MAX_TREE_PATTERNS
+            )))
+        } else {
+            Ok(())
+        }
     }
 }

@@ -1,9 +1,9 @@
 //! A segment that Bleve wrote, with nested documents and synonyms, and Bleve's answers on it.
 
 use serde_json::Value;
-use zap::Segment;
 use zap_analysis::Mapping;
 use zap_search::Error;
+use zap_segment::Segment;
 
 use crate::support::Collection;
 

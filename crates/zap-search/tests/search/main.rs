@@ -5,3 +5,4 @@ mod fragments;
 mod model;
 mod refusals;
 mod support;
+mod trees;

@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 use serde_json::{Value, json};
-use zap::{Merge, RoaringBitmap, Segment, Version};
 use zap_analysis::Mapping;
+use zap_search::{Request, Searcher};
+use zap_segment::{Merge, RoaringBitmap, Segment, Version};
 
 use crate::support::{Collection, build};
 
@@ -116,6 +117,27 @@ fn segments_deletions_and_limits_change_no_score() {
                 all.hits.iter().take(limit).map(|hit| (hit.id, hit.score)).collect();
             let found: Vec<_> = best.hits.iter().map(|hit| (hit.id, hit.score)).collect();
             assert_eq!((best.total, found), (all.total, expected), "{query}");
+        }
+    }
+}
+
+/// Explanations come from the matchers that take one document at a time.
+#[test]
+fn scores_from_blocks_are_those_of_explanations() {
+    let mut rng = Rng::with_seed(3);
+    let Collection { mapping, segments } = in_segments(&records(&mut rng));
+    let segments = segments.iter().map(|(segment, deleted)| (segment, deleted));
+    let searcher = Searcher::new(&mapping, segments).unwrap();
+    for _ in 0..4 {
+        let [a, b, c] = [(); 3].map(|()| word(&mut rng));
+        let shapes = ["A", "A B^3", "A B C", "+A +B", "+A B -C", "\"A B\" C", "+A* +B"];
+        for shape in shapes {
+            let query = shape.replace('A', &a).replace('B', &b).replace('C', &c);
+            let request = Request::new(query.parse().unwrap()).size(200).explain(true);
+            for hit in searcher.answer(&request).unwrap().hits {
+                let explained = hit.explanation.unwrap().value;
+                assert!((hit.score / explained - 1.0).abs() < 1e-14, "{query}: {}", hit.id);
+            }
         }
     }
 }

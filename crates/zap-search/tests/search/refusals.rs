@@ -82,9 +82,9 @@ fn each_limit_is_stated() {
 #[test]
 fn an_unknown_analyzer_is_refused_only_where_it_is_needed() {
     let mut collection = Collection::of([json!({ "title": "baleine", "body": "whale" })]);
-    let mapping = br#"{"default_mapping": {"properties": {"title": {"default_analyzer": "fr"}}}}"#;
+    let mapping = br#"{"default_mapping": {"properties": {"title": {"default_analyzer": "xx"}}}}"#;
     collection.mapping = Mapping::from_json(mapping).unwrap();
     assert_eq!(collection.ids("+body:whale +title:bal*"), ["1"]);
     let message = collection.search("title:baleine", 1).unwrap_err().to_string();
-    assert!(message.contains("`title`") && message.contains("`fr`"), "{message}");
+    assert!(message.contains("`title`") && message.contains("`xx`"), "{message}");
 }

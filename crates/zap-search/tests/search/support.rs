@@ -1,9 +1,9 @@
 //! Segments to search.
 
 use serde_json::Value;
-use zap::{Document, RoaringBitmap, Segment, SegmentBuilder, Version};
 use zap_analysis::Mapping;
 use zap_search::{Error, Query, Results, Searcher};
+use zap_segment::{Document, RoaringBitmap, Segment, SegmentBuilder, Version};
 
 /// What a searcher borrows.
 pub(crate) struct Collection {
