@@ -3,8 +3,10 @@
 use std::io::sink;
 
 use criterion::{Criterion, Throughput};
-use zap::{DocNum, Document, FieldOptions, Loss, Segment, SegmentBuilder, ValueType, Version};
 use zap_bolt_segment::{BoltSegment, from_zap, to_zap};
+use zap_segment::{
+    DocNum, Document, FieldOptions, Loss, Segment, SegmentBuilder, ValueType, Version,
+};
 
 const DOCS: u32 = 10_000;
 

@@ -21,7 +21,10 @@ impl BoltSegment {
         if !findings.is_empty() {
             return findings;
         }
-        let mut check = Check { segment: self, findings, lists: RoaringBitmap::new() };
+        // Damage to the terms is found with their field.
+        let with_body_ids = self.documents_with_body_ids().unwrap_or_default();
+        let mut check =
+            Check { segment: self, findings, lists: RoaringBitmap::new(), with_body_ids };
         let mut buffer = Vec::new();
         for doc in (0..self.doc_count()).map(DocNum) {
             check.attempt(|check| check.document(doc, &mut buffer));
@@ -35,6 +38,21 @@ impl BoltSegment {
         }
         check.findings
     }
+
+    /// The documents that may store a body's `_id`, which need not be a term. Such a value can give
+    /// no tokens, so once one document has more in the field than an id, all with a term count.
+    fn documents_with_body_ids(&self) -> Result<RoaringBitmap, DecodeError> {
+        let (mut terms, mut docs) = (self.known_field(FieldId::ID).terms()?, RoaringBitmap::new());
+        let mut has_more = false;
+        while let Some((_, list)) = terms.next()? {
+            let mut postings = list.postings()?;
+            while let Some(hit) = postings.next()? {
+                has_more |= hit.norm.factor() < 1.0;
+                docs.insert(hit.doc.0);
+            }
+        }
+        Ok(if has_more { docs } else { RoaringBitmap::new() })
+    }
 }
 
 struct Check<'a> {
@@ -42,6 +60,7 @@ struct Check<'a> {
     findings: Vec<DecodeError>,
     /// The posting ids of all fields so far.
     lists: RoaringBitmap,
+    with_body_ids: RoaringBitmap,
 }
 
 impl Check<'_> {
@@ -63,6 +82,9 @@ impl Check<'_> {
     fn document(&self, doc: DocNum, buffer: &mut Vec<u8>) -> Result<(), DecodeError> {
         let record = self.segment.document(doc, buffer)?;
         record.values().try_for_each(|value| value.map(drop))?;
+        if self.with_body_ids.contains(doc.0) || record.id().is_empty() {
+            return Ok(());
+        }
         let list = self.segment.known_field(FieldId::ID).postings_list(record.id())?;
         if list.map(|list| list.docs().advance(doc)).transpose()? != Some(Some(doc)) {
             let dictionaries = self.segment.table(schema::DICTIONARIES)?;

@@ -5,12 +5,12 @@ use std::io::Write;
 use std::num::NonZeroU32;
 use std::path::Path;
 
-use zap::postings::Locations;
-use zap::{
+use zap_codec::NormEncoding;
+use zap_segment::postings::Locations;
+use zap_segment::{
     DecodeError, DocNum, Error, FieldId, Format, Hit, Location, Loss, Norm, Result, Segment,
     SegmentWriter, StoredValue,
 };
-use zap_codec::NormEncoding;
 
 use crate::writer::DEFAULT_CHUNK_SIZE;
 use crate::{BoltSegment, BoltSegmentWriter};
@@ -149,7 +149,7 @@ fn documents_from_zap(
 }
 
 fn terms_from_zap(
-    field: zap::Field<'_>,
+    field: zap_segment::Field<'_>,
     writer: &mut BoltSegmentWriter,
     new_numbers: &[Option<DocNum>],
 ) -> Result<()> {

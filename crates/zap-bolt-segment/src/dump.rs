@@ -2,11 +2,11 @@
 
 use std::io::Write;
 
-use zap::{DocNum, Dump, Result};
+use zap_segment::{DocNum, Dump, Result};
 
 use crate::BoltSegment;
 
-/// Writes every document and term of `segment` as [`zap::dump`] would, so that equal content
+/// Writes every document and term of `segment` as [`zap_segment::dump`] would, so that equal content
 /// gives equal dumps in both formats.
 pub fn dump(segment: &BoltSegment, out: &mut impl Write) -> Result<()> {
     Dump::run(out, segment.fields().map(|field| field.name_bytes()), |dump| {

@@ -5,9 +5,9 @@ use std::fmt;
 use std::ops::RangeBounds;
 
 use roaring::RoaringBitmap;
-use zap::dictionary::{AlwaysMatch, Automaton, Dictionary, Entries};
 use zap_bolt::key;
 use zap_codec::{DecodeError, FieldId};
+use zap_segment::dictionary::{AlwaysMatch, Automaton, Dictionary, Entries};
 
 use crate::postings::Lists;
 use crate::segment::FieldRecord;

@@ -10,10 +10,10 @@
 //! ```
 //!
 //! Numbers in keys are those of [`zap_bolt::key`], and numbers in values are varints. Hits,
-//! locations, stored values and errors are the types of the [`zap`] crate.
+//! locations, stored values and errors are the types of the [`zap_segment`] crate.
 //!
 //! ```
-//! use zap::{FieldId, Hit, Loss, Norm, Segment, Version};
+//! use zap_segment::{FieldId, Hit, Loss, Norm, Segment, Version};
 //! use zap_bolt_segment::{BoltSegment, BoltSegmentWriter};
 //!
 //! let mut writer = BoltSegmentWriter::new(["tag"])?;
@@ -32,7 +32,7 @@
 //! let mut converted = Vec::new();
 //! zap_bolt_segment::to_zap(&segment, Version::V17, Loss::empty(), &mut converted)?;
 //! assert_eq!(Segment::from_bytes(converted)?.doc_count(), 1);
-//! # Ok::<(), zap::Error>(())
+//! # Ok::<(), zap_segment::Error>(())
 //! ```
 
 #![forbid(unsafe_code)]

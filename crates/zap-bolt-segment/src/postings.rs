@@ -2,10 +2,10 @@
 
 use std::num::NonZeroU32;
 
-use zap::postings::{DocSet, Docs, Locations};
-use zap::{Hit, Norm};
 use zap_bolt::key;
 use zap_codec::{ArrayPositions, Cursor, DecodeError, DocNum, Section};
+use zap_segment::postings::{DocSet, Docs, Locations};
+use zap_segment::{Hit, Norm};
 
 use crate::BoltSegment;
 use crate::schema::{self, FREQ_LIMIT, Table};

@@ -1,7 +1,7 @@
 //! One stored document.
 
-use zap::stored::StoredValues;
 use zap_codec::{DecodeError, FieldId, snappy};
+use zap_segment::stored::StoredValues;
 
 use crate::schema::{self, Table};
 

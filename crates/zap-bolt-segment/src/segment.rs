@@ -5,11 +5,11 @@ use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use zap::fs::Bytes;
-use zap::postings::DocSet;
-use zap::{Error, Result};
 use zap_bolt::{Bolt, key};
 use zap_codec::{DecodeError, DocNum, FieldId, Problem, Section};
+use zap_segment::fs::Bytes;
+use zap_segment::postings::DocSet;
+use zap_segment::{Error, Result};
 
 use crate::schema::{self, Table};
 use crate::{Field, Record};
@@ -43,7 +43,7 @@ impl BoltSegment {
     /// Maps the file at `path`, which must not be changed while it is open. It takes no lock.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let bytes = zap::fs::map(path).map_err(Error::from);
+        let bytes = zap_segment::fs::map(path).map_err(Error::from);
         bytes.and_then(|bytes| Self::read(bytes, Some(path))).map_err(|error| error.in_file(path))
     }
 
@@ -133,12 +133,39 @@ impl BoltSegment {
         Record::read(&document, self.field_count(), buffer)
     }
 
-    /// The number of the document called `id`: the last one, should there be several.
+    /// The fields besides `_id` that have terms but no stored values. Damage is passed over.
+    pub fn unstored_fields(&self) -> Vec<Field<'_>> {
+        let mut fields: Vec<_> =
+            self.fields().skip(1).filter(|it| it.term_count() != Ok(0)).collect();
+        let mut is_stored = vec![false; self.field_count().into()];
+        let mut buffer = Vec::new();
+        for doc in (0..self.doc_count()).map(DocNum) {
+            let Ok(record) = self.document(doc, &mut buffer) else { continue };
+            record.values().map_while(Result::ok).for_each(|it| is_stored[it.field.index()] = true);
+        }
+        fields.retain(|field| !is_stored[field.id().index()]);
+        fields
+    }
+
+    /// The number of the document whose stored id is `id`: the last one, should there be several.
+    ///
+    /// A key `_id` in a document's body adds terms to that field and can take the place of the
+    /// stored id. In a segment that shows signs of this, a miss reads every document.
     pub fn find(&self, id: impl AsRef<[u8]>) -> Result<Option<DocNum>, DecodeError> {
-        let Some(list) = self.known_field(FieldId::ID).postings_list(id)? else { return Ok(None) };
-        let (mut docs, mut last) = (list.docs(), None);
-        while let Some(doc) = docs.next()? {
-            last = Some(doc);
+        let (id, ids, mut buffer) = (id.as_ref(), self.known_field(FieldId::ID), Vec::new());
+        let mut last = None;
+        if let Some(list) = ids.postings_list(id)? {
+            let mut docs = list.docs();
+            while let Some(doc) = docs.next()? {
+                last = (self.document(doc, &mut buffer)?.id() == id).then_some(doc).or(last);
+            }
+        }
+        if last.is_none() && (id.is_empty() || ids.term_count()? != u64::from(self.doc_count())) {
+            for doc in (0..self.doc_count()).rev().map(DocNum) {
+                if self.document(doc, &mut buffer)?.id() == id {
+                    return Ok(Some(doc));
+                }
+            }
         }
         Ok(last)
     }

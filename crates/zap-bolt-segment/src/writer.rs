@@ -6,11 +6,11 @@ use std::num::NonZeroU32;
 use std::{iter, mem};
 
 use roaring::RoaringBitmap;
-use zap::dictionary::DictionaryWriter;
-use zap::{Error, Hit, Location, Loss, Norm, Result, StoredValue, ValueType};
 use zap_bolt::{BucketBuilder, WriteError, key};
 use zap_codec::snappy::Compressor;
 use zap_codec::{DocNum, FieldId, varint};
+use zap_segment::dictionary::DictionaryWriter;
+use zap_segment::{Error, Hit, Location, Loss, Norm, Result, StoredValue, ValueType};
 
 use crate::schema::{self, FREQ_LIMIT};
 

@@ -3,11 +3,12 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use zap::{Format, Loss, Merge, RoaringBitmap, Segment, Version};
 use zap_bolt_segment::BoltSegment;
+use zap_segment::{Format, Loss, Merge, RoaringBitmap, Segment, Version};
 
 use crate::output::Output;
-use crate::{Error, Result, m3, seqdb};
+use crate::seqdb::{Indexing, Remarks};
+use crate::{Error, Result, census, m3, seqdb};
 
 /// What is converted.
 #[derive(Clone, Copy, Debug)]
@@ -84,14 +85,27 @@ pub fn convert(
     allowed: Loss,
     output: &Path,
 ) -> Result<Converted> {
+    run(input, target, allowed, output, (&Indexing::default(), &mut Remarks::default()))
+}
+
+/// The settings for a fraction, and where to note what they led to.
+pub(crate) type ForSeqDb<'a> = (&'a Indexing, &'a mut Remarks);
+
+pub(crate) fn run(
+    input: Input<'_>,
+    target: Target,
+    allowed: Loss,
+    output: &Path,
+    for_seqdb: ForSeqDb<'_>,
+) -> Result<Converted> {
     let mut files = Output::create(output, target.companions(output)?)?;
-    let converted = write(input, target, allowed, &mut files).and_then(|converted| {
+    let converted = write(input, target, allowed, &mut files, for_seqdb).and_then(|converted| {
         let loss = converted.lost - allowed;
         let detail = "the output has no place for them".to_owned();
         if loss.is_empty() {
-            Ok(converted)
+            census::check(input, target, converted.lost, &mut files).map(|()| converted)
         } else {
-            Err(zap::Error::WouldLose { loss, detail }.into())
+            Err(zap_segment::Error::WouldLose { loss, detail }.into())
         }
     });
     let converted =
@@ -100,11 +114,17 @@ pub fn convert(
 }
 
 /// Some writers stop at a loss that is not allowed. The others report all that they lost.
-fn write(input: Input<'_>, target: Target, allowed: Loss, out: &mut Output) -> Result<Converted> {
+fn write(
+    input: Input<'_>,
+    target: Target,
+    allowed: Loss,
+    out: &mut Output,
+    for_seqdb: ForSeqDb<'_>,
+) -> Result<Converted> {
     match (input, target) {
         (_, Target::Zap(format)) => to_zap(input, format, allowed, out.file()),
         (Input::Zap(segment), Target::M3) => m3::from_zap(segment, out.pair()),
-        (Input::Zap(segment), Target::SeqDb) => seqdb::from_zap(segment, out.pair()),
+        (Input::Zap(segment), Target::SeqDb) => seqdb::from_zap(segment, out.pair(), for_seqdb),
         (Input::M3(files), Target::M3) => files.rewrite(out.pair()),
         (Input::SeqDb(files), Target::SeqDb) => files.rewrite(out.pair()),
         (Input::Zap(segment), Target::Bolt) => {
@@ -118,7 +138,8 @@ fn write(input: Input<'_>, target: Target, allowed: Loss, out: &mut Output) -> R
         _ => {
             let mut bytes = Vec::new();
             let first = to_zap(input, Version::LATEST.into(), allowed, &mut bytes)?;
-            let second = write(Input::Zap(&Segment::from_bytes(bytes)?), target, allowed, out)?;
+            let segment = Segment::from_bytes(bytes)?;
+            let second = write(Input::Zap(&segment), target, allowed, out, for_seqdb)?;
             Ok(Converted { lost: first.lost | second.lost, ..second })
         }
     }

@@ -3,7 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use zap::DecodeError;
+use zap_segment::DecodeError;
 
 /// A result with this crate's [`Error`](enum@Error).
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -14,8 +14,8 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub enum Error {
     /// An error that a segment can have too: of I/O, of damage, or a refusal to lose content.
     #[error(transparent)]
-    Segment(#[from] zap::Error),
-    /// One of the files of a fraction is damaged.
+    Segment(#[from] zap_segment::Error),
+    /// One of the files of a fraction is damaged, or [too new](zap_seqdb::Error::newer_version).
     #[error("{}: {error}", .path.display())]
     #[non_exhaustive]
     SeqDb {
@@ -30,21 +30,30 @@ pub enum Error {
     /// A fraction cannot hold the input.
     #[error(transparent)]
     SeqDbRefuses(zap_seqdb::WriteError),
+    /// The settings of a conversion name a field that the input lacks.
+    #[error("there is no field {name:?}")]
+    #[non_exhaustive]
+    UnknownField {
+        /// The name that was given.
+        name: String,
+        /// The input's fields.
+        known: Vec<String>,
+    },
 }
 
 impl Error {
-    pub(crate) fn in_file(path: &Path, error: impl Into<zap::Error>) -> Self {
+    pub(crate) fn in_file(path: &Path, error: impl Into<zap_segment::Error>) -> Self {
         error.into().in_file(path).into()
     }
 
     pub(crate) fn unsuitable(path: &Path, rule: &'static str) -> Self {
-        Self::in_file(path, zap::Error::Invalid(rule))
+        Self::in_file(path, zap_segment::Error::Invalid(rule))
     }
 
     /// Names a file if none is named. Inputs are mapped, so failures of I/O are the output's.
     pub(crate) fn blame(self, input: Option<&Path>, output: &Path) -> Self {
         match (self, input) {
-            (Self::Segment(error @ zap::Error::Io(_)), _) => Self::in_file(output, error),
+            (Self::Segment(error @ zap_segment::Error::Io(_)), _) => Self::in_file(output, error),
             (Self::Segment(error), Some(input)) => Self::in_file(input, error),
             (error, _) => error,
         }

@@ -1,11 +1,11 @@
 //! Conversions between ZAP segments, bolt segments, M3's document files and seq-db's fractions.
 //!
 //! Each format goes to itself, to ZAP and from ZAP; any other pair goes by way of a ZAP segment in
-//! memory. A conversion that would lose something is refused, unless that [`Loss`](zap::Loss) is
+//! memory. A conversion that would lose something is refused, unless that [`Loss`](zap_segment::Loss) is
 //! allowed.
 //!
 //! ```
-//! use zap::{Document, FieldOptions, Loss, Segment, SegmentBuilder, ValueType, Version};
+//! use zap_segment::{Document, FieldOptions, Loss, Segment, SegmentBuilder, ValueType, Version};
 //! use zap_convert::{Input, Target, convert, m3};
 //!
 //! let mut document = Document::new("cpu{host=a}");
@@ -23,6 +23,7 @@
 
 #![forbid(unsafe_code)]
 
+mod census;
 mod conversion;
 mod error;
 pub mod m3;
@@ -34,3 +35,4 @@ mod verify;
 
 pub use conversion::{Converted, Input, Target, convert};
 pub use error::{Error, Result};
+pub use segment::has_literal_terms;

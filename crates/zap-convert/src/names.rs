@@ -9,6 +9,10 @@ pub(crate) const ID: &[u8] = b"_id";
 pub(crate) const POSTINGS_ID: &[u8] = b"_postings_id";
 /// Holds the text of a seq-db document. It is only stored, so tokens can share its name.
 pub(crate) const SOURCE: &[u8] = b"_source";
+/// seq-db's field whose one empty token every document has.
+pub(crate) const ALL: &[u8] = b"_all_";
+/// seq-db's field whose tokens are the names of a document's other fields.
+pub(crate) const EXISTS: &[u8] = b"_exists_";
 
 pub(crate) fn into_zap(name: &[u8]) -> Cow<'_, [u8]> {
     if is_reserved(name) { [b"_", name].concat().into() } else { name.into() }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use zap::fs::PendingFile;
+use zap_segment::fs::{Bytes, PendingFile};
 
 use crate::{Error, Result};
 
@@ -20,6 +20,12 @@ pub(crate) struct Output {
 
 impl Output {
     pub(crate) fn create(path: &Path, companions: Vec<PathBuf>) -> Result<Self> {
+        // Following a link would part a file from its companion.
+        let link = companions.iter().map(PathBuf::as_path).chain([path]).find(|it| it.is_symlink());
+        if let Some(link) = link.filter(|_| !companions.is_empty()) {
+            let problem = "this is a link, and the output is a pair of files; name the real file";
+            return Err(Error::in_file(link, io::Error::other(problem)));
+        }
         let create =
             |path: &Path| PendingFile::create(path).map_err(|error| Error::in_file(path, error));
         let mut companions = companions.into_iter();
@@ -37,6 +43,16 @@ impl Output {
 
     pub(crate) fn pair(&mut self) -> Pair<'_> {
         (&mut self.file, self.companion.as_mut().expect("formats of two files have a companion"))
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// What has been written to the file and to its companion, if it has one.
+    pub(crate) fn contents(&mut self) -> io::Result<(Bytes, Bytes)> {
+        let companion = self.companion.as_mut().map(PendingFile::contents).transpose()?;
+        Ok((self.file.contents()?, companion.unwrap_or_default()))
     }
 
     pub(crate) fn publish(self) -> Result<()> {

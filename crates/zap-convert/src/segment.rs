@@ -1,14 +1,27 @@
 //! What the conversions of M3 and of seq-db both need of a segment.
 
 use std::io::Write;
+use std::path::Path;
 
 use serde_json::Value;
-use zap::{
+use zap_segment::fs::Bytes;
+use zap_segment::{
     DocNum, FieldId, FieldOptions, Format, Hit, Loss, Norm, Segment, SegmentWriter, StoredValue,
     ValueType,
 };
 
-use crate::{Result, names};
+use crate::{Error, Result, m3, names, seqdb};
+
+/// Whether `segment` looks like a conversion from M3 or seq-db, whose terms no analyzer has made.
+///
+/// A search should then take the words of a query as they are.
+pub fn has_literal_terms(segment: &Segment) -> bool {
+    seqdb::is_origin_of(segment) || m3::is_origin_of(segment).unwrap_or(false)
+}
+
+pub(crate) fn map(path: &Path) -> Result<Bytes> {
+    zap_segment::fs::map(path).map_err(|error| Error::in_file(path, error))
+}
 
 /// Starts a segment for these fields of another format, and for `own` if that is given.
 pub(crate) fn writer<'n, W: Write>(

@@ -2,15 +2,15 @@
 
 use std::path::Path;
 
-use zap::{DecodeError, Fault, Finding, Report, Verify};
 use zap_bolt_segment::BoltSegment;
+use zap_segment::{DecodeError, Fault, Finding, Report, Verify};
 
 use crate::{Error, Input, m3, seqdb};
 
 impl Input<'_> {
     /// Decodes and cross-checks everything, or only the structure if `settings` say to be quick.
     ///
-    /// Only ZAP has a checksum. In the other formats a change that leaves every value plausible
+    /// Unless it [has a checksum](Self::has_checksum), a change that leaves every value plausible
     /// goes unnoticed.
     pub fn verify(self, settings: &Verify) -> Report {
         let quick = settings.is_quick();
@@ -21,6 +21,15 @@ impl Input<'_> {
             Self::SeqDb(files) => check_seqdb(files, quick),
         };
         errors.iter().map(finding).collect()
+    }
+
+    /// Whether a checksum covers the content: a segment's own, or that of M3's file set.
+    pub fn has_checksum(self) -> bool {
+        match self {
+            Self::Zap(_) => true,
+            Self::M3(files) => files.file_set().is_some(),
+            Self::Bolt(_) | Self::SeqDb(_) => false,
+        }
     }
 }
 
@@ -33,11 +42,13 @@ fn check_bolt(segment: &BoltSegment, quick: bool) -> Report {
 }
 
 fn check_m3(files: &m3::Files, quick: bool) -> Vec<Error> {
+    let mut errors = files.check_digest().unwrap_or_else(|error| vec![error]);
     match files.documents() {
-        Err(error) => vec![error],
-        Ok(_) if quick => Vec::new(),
-        Ok(documents) => documents.check().into_iter().map(|error| files.blame(error)).collect(),
+        Err(error) => errors.push(error),
+        Ok(_) if quick => {}
+        Ok(documents) => errors.extend(documents.check().into_iter().map(|it| files.blame(it))),
     }
+    errors
 }
 
 fn check_seqdb(files: &seqdb::Files, quick: bool) -> Vec<Error> {

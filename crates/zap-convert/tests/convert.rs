@@ -6,10 +6,10 @@ use std::path::Path;
 use proptest::collection::{btree_map, btree_set, vec};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use zap::{Document, FieldOptions, Loss, Segment, SegmentBuilder, ValueType, Version};
 use zap_analysis::values::{PrefixCoded, f64_to_sortable};
 use zap_convert::{Input, Target, convert, m3, seqdb};
 use zap_m3::PostingsId;
+use zap_segment::{Document, FieldOptions, Loss, Segment, SegmentBuilder, ValueType, Version};
 use zap_seqdb::{Id, Info, Lid};
 
 /// Names that mean something in one format or another, and some that do not.
@@ -131,7 +131,7 @@ fn a_documents_time_orders_it_in_a_fraction() {
     let files = seqdb::Files::open(&output).unwrap();
     let fraction = files.fraction().unwrap();
     let ids = fraction.lids().map(|lid| fraction.documents().id(lid).unwrap());
-    assert_eq!(Vec::from_iter(ids.map(|id| (id.mid, id.rid))), [(9, 2), (5, 0), (1, 1)]);
+    assert_eq!(Vec::from_iter(ids.map(|id| (id.mid, id.rid as u32))), [(9, 2), (5, 0), (1, 1)]);
     assert_eq!(fraction.lids_of(b"_id", b"0").unwrap(), [Lid(2)]);
     assert_eq!(fraction.lids_of(b"_exists_", b"_id").unwrap().len(), 3);
 }

@@ -6,8 +6,8 @@
 //! index file   | base postings id | offset | offset | ... |  little-endian u64; all ones is a hole
 //! ```
 //!
-//! Neither file has a magic number or a checksum. The reader borrows from both, allocates nothing,
-//! and checks each length against the bytes that remain.
+//! Neither file has a magic number or a checksum, though a [`FileSet`] keeps checksums for them.
+//! The reader borrows from both, allocates nothing, and checks each length against what remains.
 //!
 //! ```
 //! use zap_m3::{Documents, PostingsId, Writer};
@@ -27,12 +27,14 @@
 #![forbid(unsafe_code)]
 
 mod document;
+mod file_set;
 mod reader;
 mod writer;
 
 use std::path::{Path, PathBuf};
 
 pub use document::{Document, Fields};
+pub use file_set::FileSet;
 pub use reader::{Documents, Iter};
 pub use writer::{WriteError, Writer};
 #[doc(no_inline)]
@@ -43,6 +45,8 @@ use zap_codec::Section;
 pub const DATA: Section = Section::named(&"M3 data");
 /// The section of an error whose offset is in the index file.
 pub const INDEX: Section = Section::named(&"M3 index");
+/// The section of an error whose offset is in the digest file.
+pub const DIGEST: Section = Section::named(&"M3 digest");
 
 /// The offset of a postings id that has no document.
 const HOLE: u64 = u64::MAX;

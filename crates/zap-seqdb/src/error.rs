@@ -5,6 +5,9 @@ use std::{fmt, io};
 use zap_codec::{DecodeError, Problem, Section};
 
 use crate::BlockKind;
+use crate::info::VERSION;
+
+pub(crate) const FORMAT_VERSION: &str = "the format's version";
 
 /// Bytes that are not what the format requires: where they are and what is wrong.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -21,6 +24,20 @@ impl Error {
 
     pub(crate) fn in_block(block: u64, error: DecodeError) -> Self {
         Self { error, block: Some(block) }
+    }
+
+    pub(crate) fn too_new(offset: u64, found: u64) -> Self {
+        let limit = u64::from(VERSION) + 1;
+        let problem = Problem::OutOfRange { what: FORMAT_VERSION, found, limit };
+        Self::new(BlockKind::Info.section(), offset, problem)
+    }
+
+    /// The fraction's version, if it is not damaged but too new to read.
+    pub fn newer_version(&self) -> Option<u64> {
+        match self.problem() {
+            Problem::OutOfRange { what: FORMAT_VERSION, found, .. } => Some(*found),
+            _ => None,
+        }
     }
 
     /// Whether the place is in the documents file rather than in the index file.
@@ -57,6 +74,13 @@ impl From<DecodeError> for Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(version) = self.newer_version() {
+            return write!(
+                f,
+                "this seq-db fraction is of version {version}, which is too new: \
+                 only versions 0 and {VERSION} can be read"
+            );
+        }
         write!(f, "{} at offset {}", self.section(), self.offset())?;
         if let Some(offset) = self.offset_in_block() {
             write!(f, ", byte {offset} of the block's content")?;

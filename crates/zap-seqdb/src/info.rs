@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use zap_codec::{Cursor, DecodeError, Problem};
 
 use crate::encoding::below;
+use crate::error::FORMAT_VERSION;
 
 pub(crate) const MAGIC: &[u8] = b"SEQM";
 /// The version that is written, and the newest that is read.
@@ -61,7 +62,7 @@ impl Info {
         let malformed = Problem::Invalid("this is not the JSON object that seq-db writes");
         let info: Self =
             serde_json::from_slice(content.rest()).map_err(|_| content.error(malformed))?;
-        below("the format's version", info.binary_data_ver.into(), u64::from(VERSION) + 1)
+        below(FORMAT_VERSION, info.binary_data_ver.into(), u64::from(VERSION) + 1)
             .map_err(|problem| content.error(problem))?;
         Ok(info)
     }

@@ -44,6 +44,7 @@ mod error;
 mod id;
 mod info;
 mod read;
+mod version;
 mod write;
 
 use std::path::{Path, PathBuf};
@@ -54,6 +55,7 @@ pub use error::{Error, WriteError};
 pub use id::{Id, Lid};
 pub use info::{Distribution, Info};
 pub use read::{Documents, Field, Fraction, Token, Tokens};
+pub use version::{check_version, version_paths};
 pub use write::Writer;
 
 /// A block of tokens or of the token table is closed once it is longer than this.

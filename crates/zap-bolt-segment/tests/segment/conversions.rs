@@ -1,10 +1,10 @@
 //! What conversions lose, what the writer refuses, and the golden segments.
 
-use zap::{DocNum, Error, FieldId, Hit, Location, Loss, Norm, Result, Segment, Version};
 use zap_bolt_segment::{BoltSegment, BoltSegmentWriter, from_zap, to_zap};
+use zap_segment::{DocNum, Error, FieldId, Hit, Location, Loss, Norm, Result, Segment, Version};
 
 use crate::fixture::{TESTDATA, fixture};
-use crate::{bolt_dump, written, zap_dump};
+use crate::{bolt_dump, readable, written, zap_dump};
 
 const HIT: Hit = Hit { doc: DocNum(0), freq: 1, norm: Norm::Length(1) };
 
@@ -37,7 +37,7 @@ fn golden_segments() -> Result<()> {
             converted == golden,
             "{name} changed; if that is meant, run `cargo xtask gen-fixtures`"
         );
-        insta::assert_snapshot!(name, bolt_dump(&golden)?);
+        insta::assert_snapshot!(name, readable::tables(&bolt_dump(&golden)?));
         assert_eq!(BoltSegment::from_bytes(golden)?.check(), []);
     }
     Ok(())

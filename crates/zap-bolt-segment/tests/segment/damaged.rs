@@ -3,11 +3,13 @@
 use std::io::sink;
 use std::num::NonZeroU32;
 
-use zap::codec::ArrayPositions;
-use zap::dictionary::DictionaryWriter;
-use zap::{DocNum, FieldId, Hit, Location, Loss, Norm, Result, StoredValue, ValueType, Version};
 use zap_bolt::{Bolt, Bucket, BucketBuilder};
 use zap_bolt_segment::{BoltSegment, BoltSegmentWriter, dump, rewrite, to_zap};
+use zap_segment::codec::ArrayPositions;
+use zap_segment::dictionary::DictionaryWriter;
+use zap_segment::{
+    DocNum, FieldId, Hit, Location, Loss, Norm, Result, StoredValue, ValueType, Version,
+};
 
 use crate::damage::damaged;
 use crate::listing::hex;

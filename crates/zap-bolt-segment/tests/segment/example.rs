@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::num::NonZeroU32;
 
-use zap::codec::ArrayPositions;
-use zap::dictionary::{Dictionary, DictionaryWriter, Regex};
-use zap::{DocNum, FieldId, Hit, Location, Norm, Result, StoredValue, ValueType};
 use zap_bolt::{Bolt, key};
 use zap_bolt_segment::{BoltSegment, BoltSegmentWriter};
+use zap_segment::codec::ArrayPositions;
+use zap_segment::dictionary::{Dictionary, DictionaryWriter, Regex};
+use zap_segment::{DocNum, FieldId, Hit, Location, Norm, Result, StoredValue, ValueType};
 
 use crate::fixture::{TESTDATA, fixture};
 use crate::listing::{hex, list};

@@ -9,10 +9,12 @@ mod example;
 mod fixture;
 #[path = "../../../zap-bolt/tests/bolt/listing.rs"]
 mod listing;
+#[path = "../../../zap-cli/tests/fixtures/readable.rs"]
+mod readable;
 mod round_trip;
 
-use zap::{Loss, Result, Segment};
 use zap_bolt_segment::BoltSegment;
+use zap_segment::{Loss, Result, Segment};
 
 fn bolt_dump(bytes: &[u8]) -> Result<String> {
     let mut text = Vec::new();
@@ -22,7 +24,7 @@ fn bolt_dump(bytes: &[u8]) -> Result<String> {
 
 fn zap_dump(bytes: &[u8]) -> Result<String> {
     let mut text = Vec::new();
-    zap::dump(&Segment::from_bytes(bytes.to_vec())?, &mut text)?;
+    zap_segment::dump(&Segment::from_bytes(bytes.to_vec())?, &mut text)?;
     Ok(String::from_utf8(text).unwrap())
 }
 

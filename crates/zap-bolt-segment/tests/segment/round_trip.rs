@@ -6,10 +6,10 @@ use std::num::NonZeroU32;
 use proptest::collection::{btree_map, vec};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use zap::{
+use zap_bolt_segment::{BoltSegment, BoltSegmentWriter, from_zap, rewrite, to_zap};
+use zap_segment::{
     DocNum, FieldId, Hit, Location, Loss, Norm, Result, Segment, StoredValue, ValueType, Version,
 };
-use zap_bolt_segment::{BoltSegment, BoltSegmentWriter, from_zap, rewrite, to_zap};
 
 use crate::{bolt_dump, written, zap_dump};
 

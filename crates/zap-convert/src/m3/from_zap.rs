@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 
 use serde_json::Value;
-use zap::{DocNum, FieldId, Loss, Segment, StoredValue, ValueType};
 use zap_analysis::values::to_json;
 use zap_m3::{PostingsId, Writer};
+use zap_segment::{DocNum, FieldId, Loss, Segment, StoredValue, ValueType};
 
 use super::to_zap::keywords_of;
 use crate::output::Pair;
@@ -45,6 +45,24 @@ pub(crate) fn from_zap(segment: &Segment, (data, index): Pair<'_>) -> Result<Con
     writer.finish()?;
     lost.set(Loss::TERMS, implied_hits < count_hits(segment)?);
     Ok(Converted { doc_count: segment.doc_count() - nesting.len() as u32, lost })
+}
+
+/// Whether the first documents of `segment` have values, all indexed as those from M3 are.
+pub(crate) fn is_origin_of(segment: &Segment) -> Result<bool> {
+    const SAMPLE: u32 = 64;
+    let postings_id_field = segment.field(names::POSTINGS_ID).map(|field| field.id());
+    let (mut buffer, mut has_values) = (Vec::new(), false);
+    for doc in (0..segment.doc_count().min(SAMPLE)).map(DocNum) {
+        let (id, mut values) =
+            (segment.document(doc)?.id(), segment::values(segment, doc, &mut buffer)?);
+        take_postings_id(&mut values, postings_id_field);
+        let terms = keywords_of(doc, id, values.iter().map(|it| (it.field, it.bytes)).collect());
+        if count_implied_hits(segment, doc, id, &values)? < terms.len() as u64 {
+            return Ok(false);
+        }
+        has_values |= !values.is_empty();
+    }
+    Ok(has_values && segment.only_in_zap()?.is_empty())
 }
 
 /// The value as `zap export` shows it, without quotes. Bytes that do not decode stay as they are.

@@ -7,14 +7,14 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use serde_json::Value;
-use zap::fs::Bytes;
-use zap::{DecodeError, Loss};
-use zap_m3::{Document, Documents, Writer};
+use zap_m3::{Document, Documents, FileSet, Writer};
+use zap_segment::fs::Bytes;
+use zap_segment::{DecodeError, Loss};
 
-pub(crate) use self::from_zap::from_zap;
+pub(crate) use self::from_zap::{from_zap, is_origin_of};
 pub(crate) use self::to_zap::to_zap;
 use crate::output::Pair;
-use crate::segment::json;
+use crate::segment::{json, map};
 use crate::{Converted, Error, Result, names};
 
 /// A data file and its index file, mapped. They must not be changed while they are open.
@@ -29,7 +29,6 @@ impl Files {
     /// Maps the data file at `path` and the index file [beside it](zap_m3::index_path).
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let paths = [path.as_ref().to_owned(), index_path(path.as_ref())?];
-        let map = |path: &Path| zap::fs::map(path).map_err(|error| Error::in_file(path, error));
         Ok(Self { data: map(&paths[0])?, index: map(&paths[1])?, paths })
     }
 
@@ -64,7 +63,31 @@ impl Files {
         Error::in_file(&self.paths[usize::from(error.section() == zap_m3::INDEX)], error)
     }
 
+    /// The file set that the pair is in, if its digest file is there. Only that has checksums.
+    pub fn file_set(&self) -> Option<FileSet> {
+        FileSet::of(&self.paths[0]).filter(|set| set.digest.exists())
+    }
+
+    /// What the checksums of the [`file_set`](Self::file_set) show to be damaged.
+    pub(crate) fn check_digest(&self) -> Result<Vec<Error>> {
+        let Some(set) = self.file_set() else { return Ok(Vec::new()) };
+        let checkpoint = set.checkpoint.exists().then(|| map(&set.checkpoint)).transpose()?;
+        let errors =
+            set.check([&self.data, &self.index], &map(&set.digest)?, checkpoint.as_deref());
+        let blame = |error: DecodeError| match error.section() == zap_m3::DIGEST {
+            true => Error::in_file(&set.digest, error),
+            false => self.blame(error),
+        };
+        Ok(errors.into_iter().map(blame).collect())
+    }
+
+    /// A conversion would give changed bytes a new checksum, or none.
+    fn expect_unchanged(&self) -> Result<()> {
+        self.check_digest()?.into_iter().next().map_or(Ok(()), Err)
+    }
+
     pub(crate) fn rewrite(&self, (data, index): Pair<'_>) -> Result<Converted> {
+        self.expect_unchanged()?;
         let mut writer = Writer::new(data, index);
         for document in self.walk()? {
             let document = document?;

@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 use std::io::Write;
 
-use zap::{DocNum, FieldId, Format, Hit, Loss, SegmentWriter, ValueType};
 use zap_analysis::values::{PrefixCoded, f64_to_sortable};
 use zap_m3::Document;
+use zap_segment::{DocNum, FieldId, Format, Hit, Loss, SegmentWriter, ValueType};
 
 use super::Files;
 use crate::segment::{self, field_id, hit, value};
@@ -15,6 +15,7 @@ use crate::{Converted, Result, names};
 pub(super) type Keyword<'a> = (FieldId, &'a [u8], Hit);
 
 pub(crate) fn to_zap(files: &Files, format: Format, out: impl Write) -> Result<Converted> {
+    files.expect_unchanged()?;
     let (mut fields, mut is_renumbered) = (BTreeSet::new(), false);
     for (document, number) in files.walk()?.zip(0..) {
         let document = document?;
@@ -31,7 +32,9 @@ pub(crate) fn to_zap(files: &Files, format: Format, out: impl Write) -> Result<C
     keywords.sort_unstable_by_key(|&(field, term, hit)| (field, term, hit.doc));
     let mut encoder = writer.postings_encoder();
     for hits in keywords.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
-        hits.iter().try_for_each(|&(.., hit)| encoder.add(hit, [])).map_err(zap::Error::from)?;
+        hits.iter()
+            .try_for_each(|&(.., hit)| encoder.add(hit, []))
+            .map_err(zap_segment::Error::from)?;
         writer.add_term(hits[0].0, hits[0].1, &mut encoder)?;
     }
     writer.finish()?;

@@ -1,13 +1,13 @@
 //! Giving the documents of a segment the ids, and so the order, that they have in a fraction.
 
-use zap::{DocNum, FieldId, Loss, Segment, StoredValue, ValueType};
-use zap_analysis::values::PrefixCoded;
+use zap_segment::{DocNum, FieldId, Loss, Segment, StoredValue, ValueType};
 use zap_seqdb::Id;
 
+use super::Remarks;
+use super::times::Times;
+use crate::conversion::ForSeqDb;
 use crate::{Result, names, segment};
 
-/// Where seq-db looks for the time of a document that it receives.
-const TIME_FIELDS: [&str; 3] = ["timestamp", "time", "ts"];
 /// The MID of a document without a time. seq-db takes 0 for none.
 const EARLIEST: u64 = 1;
 
@@ -21,9 +21,15 @@ pub(super) struct Family {
 }
 
 /// The families of `segment`, newest first. Adds to `lost` what their texts cannot say.
-pub(super) fn families(segment: &Segment, lost: &mut Loss) -> Result<Vec<Family>> {
-    let field = |name: &[u8]| segment.field(name).map(|field| field.id());
-    let (source, times) = (field(names::SOURCE), TIME_FIELDS.map(|name| field(name.as_bytes())));
+pub(super) fn families(
+    segment: &Segment,
+    lost: &mut Loss,
+    (indexing, remarks): ForSeqDb<'_>,
+) -> Result<Vec<Family>> {
+    let source = segment.field(names::SOURCE).map(|field| field.id());
+    let mut times = Times::new(segment, indexing);
+    // seq-db fetches by id among all its fractions. The number keeps documents of one time in order.
+    let rid = |doc: DocNum| u64::from(segment.footer().crc) << 32 | u64::from(doc.0);
     let (nesting, mut buffer) = (segment.nesting()?, Vec::new());
     let mut families = Vec::<Family>::new();
     // The place in `families` of each document so far.
@@ -51,7 +57,16 @@ pub(super) fn families(segment: &Segment, lost: &mut Loss) -> Result<Vec<Family>
                     == source.map(|source| segment::value(source, ValueType::TEXT, text.bytes))
             };
             let is_native = own.is_some() && matches!(&values[..], [text] if is_source(text));
-            let id = own.unwrap_or_else(|| Id { mid: time(&values, times), rid: doc.0.into() });
+            let id = match own {
+                Some(id) => id,
+                None => {
+                    let mid = times.of(doc, &values)?.unwrap_or_else(|| {
+                        note_undated(segment, &values, remarks);
+                        EARLIEST
+                    });
+                    Id { mid, rid: rid(doc) }
+                }
+            };
             families.push(Family { id, root: doc, nested: Vec::new(), is_native });
         }
     }
@@ -59,20 +74,11 @@ pub(super) fn families(segment: &Segment, lost: &mut Loss) -> Result<Vec<Family>
     Ok(families)
 }
 
-/// The first stored date in the first of `fields` that has one, in milliseconds.
-fn time(values: &[StoredValue<'_>], fields: [Option<FieldId>; 3]) -> u64 {
-    let date = |field| {
-        values
-            .iter()
-            .find(|value| Some(value.field) == field && value.value_type == ValueType::DATE)
-    };
-    // The layout that the date was read with may follow it.
-    let coded = fields
-        .into_iter()
-        .find_map(date)
-        .and_then(|date| date.bytes.split(|&byte| byte == 0xff).next());
-    let nanoseconds = coded.and_then(PrefixCoded::decode).map_or(0, |(nanoseconds, _)| nanoseconds);
-    u64::try_from(nanoseconds / 1_000_000).unwrap_or(0).max(EARLIEST)
+fn note_undated(segment: &Segment, values: &[StoredValue<'_>], remarks: &mut Remarks) {
+    remarks.undated += 1;
+    let dates = values.iter().filter(|value| value.value_type == ValueType::DATE);
+    let fields = dates.filter_map(|date| segment.field_by_id(date.field));
+    remarks.date_fields.extend(fields.map(|field| field.name().into_owned()));
 }
 
 /// Whether an exported record has the names, types and array positions of `values`.

@@ -1,38 +1,42 @@
-//! From ZAP to seq-db: stored values become JSON texts, and terms become tokens.
+//! From ZAP to seq-db: stored values become JSON texts, and are indexed as seq-db would index them.
+//!
+//! Terms stand in for values that are not stored. Those that came from seq-db are its tokens.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::io::Write;
 
-use zap::{Field, FieldId, Loss, Segment};
 use zap_analysis::Exporter;
+use zap_segment::{DocNum, Field, FieldId, Loss, RoaringBitmap, Segment, ValueType};
 use zap_seqdb::{Info, Lid, Writer};
 
 use super::families::{Family, families};
+use super::terms::TermTypes;
+use super::tokens::{FieldTokens, Kind, Run};
+use super::{Indexing, Remarks};
+use crate::conversion::ForSeqDb;
 use crate::output::Pair;
 use crate::{Converted, Result, names, segment};
 
-/// The field whose one empty token every document has.
-const ALL: &[u8] = b"_all_";
-/// The field whose tokens are the names of a document's other fields.
-const EXISTS: &[u8] = b"_exists_";
+/// Bleve's field that repeats the terms of the others.
+const COMPOSITE: &[u8] = b"_all";
 
-/// The LIDs of each token of one field, in any order.
-type Lists = BTreeMap<Vec<u8>, Vec<Lid>>;
-
-pub(crate) fn from_zap(segment: &Segment, (index, documents): Pair<'_>) -> Result<Converted> {
+pub(crate) fn from_zap(
+    segment: &Segment,
+    (index, documents): Pair<'_>,
+    (indexing, remarks): ForSeqDb<'_>,
+) -> Result<Converted> {
     let mut lost = segment::check(segment)?;
-    let families = families(segment, &mut lost)?;
+    indexing.check_names(segment)?;
+    let families = families(segment, &mut lost, (indexing, remarks))?;
     let mut writer = Writer::new(index, documents);
     let places = write_documents(segment, &families, &mut writer)?;
 
-    let mut tokens = TokenSource::new(segment, places);
-    for name in BTreeSet::from_iter(tokens.fields.keys().copied().chain([ALL, EXISTS])) {
-        for (token, mut lids) in tokens.lists(name)? {
-            lids.sort_unstable();
-            lids.dedup();
-            writer.add_token(name, &token, &lids)?;
-        }
+    let mut indexer = Indexer { segment, indexing, remarks, places, fields: BTreeMap::new() };
+    let stored = indexer.add_stored_values()?;
+    for (field, stored) in segment.fields().zip(&stored) {
+        lost |= indexer.add_terms(field, stored)?;
     }
+    indexer.write(&mut writer)?;
 
     let mut info = Info::default();
     info.ver = "zap".to_owned();
@@ -40,14 +44,23 @@ pub(crate) fn from_zap(segment: &Segment, (index, documents): Pair<'_>) -> Resul
     info.creation_time = families.first().map_or(0, |newest| newest.id.mid);
     info.sealing_time = info.creation_time;
     writer.finish(info)?;
-    Ok(Converted { doc_count: segment.doc_count(), lost: lost | tokens.lost })
+    Ok(Converted { doc_count: segment.doc_count(), lost })
 }
 
 /// What a document of the segment became.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Place {
-    lid: Lid,
+    lid: u32,
+    /// How many of the LIDs before it are those of its nested elements.
+    elements: u32,
     is_native: bool,
+}
+
+impl Place {
+    /// seq-db gives a document's tokens to its elements too, so that one query can ask of both.
+    fn lids(self) -> Run {
+        (self.lid - self.elements, self.lid)
+    }
 }
 
 fn write_documents(
@@ -56,83 +69,126 @@ fn write_documents(
     writer: &mut Writer<impl Write, impl Write>,
 ) -> Result<Vec<Place>> {
     let (mut exporter, mut buffer) = (Exporter::new(segment)?, Vec::new());
-    let mut places = vec![Place { lid: Lid(0), is_native: false }; segment.doc_count() as usize];
+    let mut places = vec![Place::default(); segment.doc_count() as usize];
     for &Family { id, root, ref nested, is_native } in families {
-        let mut lid = if is_native {
+        let Lid(mut lid) = if is_native {
             writer.add_document(id, segment::values(segment, root, &mut buffer)?[0].bytes)?
         } else {
             writer.add_document(id, &exporter.record(root)?)?
         };
         for doc in nested.iter().rev() {
-            places[doc.index()] = Place { lid, is_native };
-            lid = writer.repeat_document()?;
+            places[doc.index()] = Place { lid, elements: 0, is_native };
+            lid = writer.repeat_document()?.0;
         }
-        places[root.index()] = Place { lid, is_native };
+        places[root.index()] = Place { lid, elements: nested.len() as u32, is_native };
     }
     Ok(places)
 }
 
-/// Turns the segment's terms into tokens, one field at a time.
-struct TokenSource<'a> {
-    /// By their names in the fraction, where `_id` and `__id` are one.
-    fields: BTreeMap<&'a [u8], Vec<Field<'a>>>,
+/// Gathers the tokens of all fields.
+struct Indexer<'a> {
+    segment: &'a Segment,
+    indexing: &'a Indexing,
+    remarks: &'a mut Remarks,
+    /// By document.
     places: Vec<Place>,
-    lost: Loss,
+    /// By their names in the fraction, where `_id` and `__id` are one.
+    fields: BTreeMap<&'a [u8], FieldTokens>,
 }
 
-impl<'a> TokenSource<'a> {
-    fn new(segment: &'a Segment, places: Vec<Place>) -> Self {
-        let mut fields = BTreeMap::<_, Vec<_>>::new();
-        for field in segment.fields() {
-            fields.entry(names::out_of_zap(field.name_bytes())).or_default().push(field);
-        }
-        Self { fields, places, lost: Loss::empty() }
+impl<'a> Indexer<'a> {
+    fn tokens(&mut self, name: &'a [u8]) -> &mut FieldTokens {
+        let name = names::out_of_zap(name);
+        self.fields.entry(name).or_insert_with(|| {
+            FieldTokens::new(match &self.indexing.text_fields {
+                Some(texts) if texts.iter().any(|text| text.as_bytes() == name) => Kind::Text,
+                None if name != names::ID => Kind::Unknown,
+                _ => Kind::Keyword,
+            })
+        })
     }
 
-    fn lists(&mut self, name: &[u8]) -> Result<Lists> {
-        let mut lists = Lists::new();
-        for field in self.fields.get(name).cloned().unwrap_or_default() {
-            self.add_terms(field, &mut lists)?;
-        }
-        if name == ALL {
-            lists.insert(Vec::new(), self.places.iter().map(|place| place.lid).collect());
-        } else if name == EXISTS {
-            for (name, fields) in &self.fields {
-                let lids = lists.entry(name.to_vec()).or_default();
-                fields.iter().try_for_each(|&field| self.add_holders(field, lids))?;
+    /// Returns, for each field, the documents that have a stored value in it.
+    fn add_stored_values(&mut self) -> Result<Vec<RoaringBitmap>> {
+        let (segment, mut buffer) = (self.segment, Vec::new());
+        let mut stored = vec![RoaringBitmap::new(); segment.fields().count()];
+        for doc in (0..segment.doc_count()).map(DocNum) {
+            let place = self.places[doc.index()];
+            if place.is_native {
+                continue;
+            }
+            for value in segment::values(segment, doc, &mut buffer)? {
+                let Some(field) = segment.field_by_id(value.field) else { continue };
+                let is_term = || field.postings_list(value.bytes).is_ok_and(|list| list.is_some());
+                let tokens = self.tokens(field.name_bytes());
+                tokens.add_value((value.value_type, value.bytes), &[place.lids()], is_term);
+                // The id itself is no stored value, so its term is always needed.
+                if field.id() != FieldId::ID {
+                    stored[value.field.index()].insert(doc.0);
+                }
             }
         }
-        Ok(lists)
+        Ok(stored)
     }
 
-    fn add_terms(&mut self, field: Field<'_>, lists: &mut Lists) -> Result<()> {
-        let mut terms = field.terms()?;
+    /// Adds the terms that `field` has in documents other than `stored`.
+    fn add_terms(&mut self, field: Field<'a>, stored: &RoaringBitmap) -> Result<Loss> {
+        let (name, is_id) = (field.name_bytes(), field.id() == FieldId::ID);
+        let (mut terms, mut types) = (field.terms()?, TermTypes::new(field)?);
+        let (mut lost, mut has_words) = (Loss::empty(), false);
         while let Some((term, list)) = terms.next()? {
-            let (lids, mut postings) = (lists.entry(term.to_vec()).or_default(), list.postings()?);
+            let (mut native, mut others, mut postings) = (Vec::new(), Vec::new(), list.postings()?);
             while let Some((hit, mut locations)) = postings.next_with_locations()? {
                 let is_bare = hit.freq == 0 || (hit.freq == 1 && hit.norm.factor() == 1.0);
                 if !is_bare || locations.next().is_some() {
-                    self.lost |= Loss::HIT_DETAILS;
+                    lost |= Loss::HIT_DETAILS;
                 }
-                // A native document's `_id` only spells its id in the fraction.
-                let Place { lid, is_native } = self.places[hit.doc.index()];
-                lids.extend((!is_native || field.id() != FieldId::ID).then_some(lid));
+                let place = self.places[hit.doc.index()];
+                if place.is_native {
+                    // Its stored id only spells its id in the fraction.
+                    let is_own_id = is_id && self.segment.document(hit.doc)?.id() == term;
+                    native.extend((!is_own_id).then_some((place.lid, place.lid)));
+                } else if name == COMPOSITE {
+                    others.push((place.lid, place.lid));
+                } else if !stored.contains(hit.doc.0) {
+                    others.push(place.lids());
+                }
+            }
+            if !native.is_empty() {
+                self.tokens(name).add(term, &native);
+            }
+            let value_type = if is_id { Some(ValueType::TEXT) } else { types.of(term) };
+            if let Some(value_type) = value_type.filter(|_| !others.is_empty()) {
+                self.tokens(name).add_value((value_type, term), &others, || true);
+                has_words |= value_type == ValueType::TEXT;
             }
         }
-        Ok(())
+        if has_words && !is_id && name != COMPOSITE {
+            self.remarks.unstored_fields.insert(field.name().into_owned());
+        }
+        Ok(lost)
     }
 
-    /// Adds the documents with a term in `field`, but not native ones, which bring their `_exists_`.
-    fn add_holders(&self, field: Field<'_>, lids: &mut Vec<Lid>) -> Result<()> {
-        let (mut terms, mut holders) = (field.terms()?, zap::RoaringBitmap::new());
-        while let Some((_, list)) = terms.next()? {
-            let mut docs = list.docs();
-            while let Some(doc) = docs.next()? {
-                holders.insert(doc.0);
+    /// Adds the two fields that seq-db's queries rely on, and writes all.
+    fn write(mut self, writer: &mut Writer<impl Write, impl Write>) -> Result<()> {
+        let mut holders = Vec::new();
+        for (&name, tokens) in &mut self.fields {
+            holders.push((name, std::mem::take(&mut tokens.holders)));
+            if tokens.is_twofold && name != COMPOSITE {
+                self.remarks.twofold_fields.insert(String::from_utf8_lossy(name).into_owned());
             }
         }
-        let places = holders.iter().map(|doc| self.places[doc as usize]);
-        lids.extend(places.filter(|place| !place.is_native).map(|place| place.lid));
+        for (name, lids) in holders {
+            self.tokens(names::EXISTS)
+                .add(name, &Vec::from_iter(lids.iter().map(|lid| (lid, lid))));
+        }
+        let count = self.segment.doc_count();
+        self.tokens(names::ALL).add(b"", &[(1, count)]);
+        for (name, tokens) in self.fields {
+            for (token, lids) in tokens.into_sorted() {
+                writer.add_token(name, &token, &lids)?;
+            }
+        }
         Ok(())
     }
 }

@@ -2,22 +2,29 @@
 
 mod families;
 mod from_zap;
+mod indexing;
+mod terms;
+mod times;
 mod to_zap;
+mod tokens;
 
 use std::collections::HashMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use serde::de::IgnoredAny;
-use zap::Loss;
-use zap::fs::Bytes;
-use zap_seqdb::{Codec, Fraction, Id, WriteError};
+use serde_json::Value;
+use zap_analysis::text::seqdb as seqdb_text;
+use zap_segment::Loss;
+use zap_segment::fs::Bytes;
+use zap_seqdb::{Codec, Fraction, Id, Lid, WriteError};
 
 pub(crate) use self::from_zap::from_zap;
-pub(crate) use self::to_zap::to_zap;
+pub use self::indexing::{Indexing, Remarks};
+pub(crate) use self::to_zap::{is_origin_of, to_zap};
 use crate::output::Pair;
-use crate::segment::json;
-use crate::{Converted, Error, Result};
+use crate::segment::{json, map};
+use crate::{Converted, Error, Result, names};
 
 /// An index file and its documents file, mapped. They must not be changed while they are open.
 #[derive(Clone, Debug)]
@@ -31,8 +38,8 @@ impl Files {
     /// Maps the index file at `path` and the documents file [beside it](zap_seqdb::documents_paths).
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let map = |path: &Path| zap::fs::map(path).map_err(|error| Error::in_file(path, error));
         let index = map(path)?;
+        check_version(path, &index)?;
         let missing = "this seq-db index has no .sdocs or .docs file of the same name beside it";
         let documents = zap_seqdb::documents_paths(path).into_iter().find(|path| path.exists());
         let documents = documents.ok_or_else(|| Error::unsuitable(path, missing))?;
@@ -69,6 +76,43 @@ impl Files {
         documents.write_all(&self.documents)?;
         Ok(Converted { doc_count: fraction.lid_count(), lost: Loss::empty() })
     }
+}
+
+/// Fails if `path` is, or would be, a file of a fraction whose version is too new to read.
+///
+/// From version 3 a fraction has no `.index` file, so this looks beside `path` too.
+pub fn refuse_newer(path: &Path) -> Result<()> {
+    let beside = zap_seqdb::version_paths(path).filter(|_| !path.is_dir()).into_iter().flatten();
+    for file in [path.to_owned()].into_iter().chain(beside).filter(|file| file.is_file()) {
+        map(&file).map_or(Ok(()), |content| check_version(path, &content))?;
+    }
+    Ok(())
+}
+
+fn check_version(path: &Path, content: &[u8]) -> Result<()> {
+    zap_seqdb::check_version(content).map_err(|error| Error::SeqDb { path: path.to_owned(), error })
+}
+
+/// The newest document whose text has `id` as its `_id`, be it a string or a number.
+///
+/// The tokens of that field only suggest where to look: they can be parts of an id, or lack it.
+pub fn find_by_key(fraction: &Fraction<'_>, id: &[u8]) -> Result<Option<Lid>, zap_seqdb::Error> {
+    if !fraction.fields()?.iter().any(|field| field.name() == names::ID) {
+        return Ok(None);
+    }
+    let (mut documents, wanted) = (fraction.documents(), json(id));
+    let lowered = seqdb_text::lower_case(&String::from_utf8_lossy(id));
+    let likely =
+        [fraction.lids_of(names::ID, id)?, fraction.lids_of(names::ID, lowered.as_bytes())?];
+    for lid in likely.into_iter().flatten().chain(fraction.lids()) {
+        let text: Value = serde_json::from_slice(documents.text(lid)?).unwrap_or_default();
+        let is_wanted =
+            |own: &Value| *own == wanted || own.is_number() && own.to_string().as_bytes() == id;
+        if text.get("_id").is_some_and(is_wanted) {
+            return Ok(Some(lid));
+        }
+    }
+    Ok(None)
 }
 
 /// A document as a JSON record on one line: its text, with `id` as `_id` unless it has that key.

@@ -4,7 +4,7 @@
 
 use std::io::Write;
 
-use zap::{DocNum, FieldId, Format, Loss, SegmentWriter, ValueType};
+use zap_segment::{DocNum, FieldId, Format, Loss, Segment, SegmentWriter, ValueType};
 use zap_seqdb::Fraction;
 
 use super::Files;
@@ -30,6 +30,13 @@ pub(crate) fn to_zap(files: &Files, format: Format, out: impl Write) -> Result<C
     transfer.writer.finish()?;
     let lost = if documents < fraction.lid_count() { Loss::NESTED } else { Loss::empty() };
     Ok(Converted { doc_count: documents, lost })
+}
+
+/// Whether `segment` has the two fields that only a conversion from seq-db gives.
+pub(crate) fn is_origin_of(segment: &Segment) -> bool {
+    let all = segment.field(names::ALL).and_then(|field| field.postings_list(b"").ok().flatten());
+    segment.field(names::SOURCE).is_some()
+        && all.is_some_and(|all| all.len() == segment.doc_count())
 }
 
 struct Transfer<'a, W: Write> {
@@ -74,7 +81,7 @@ impl<W: Write> Transfer<'_, W> {
         ids.sort_unstable();
         let mut hits = self.writer.postings_encoder();
         for (id, doc) in ids {
-            hits.add(hit(doc, 1, 1), []).map_err(zap::Error::from)?;
+            hits.add(hit(doc, 1, 1), []).map_err(zap_segment::Error::from)?;
             self.writer.add_term(FieldId::ID, id.as_bytes(), &mut hits)?;
         }
         Ok(())
@@ -88,7 +95,7 @@ impl<W: Write> Transfer<'_, W> {
         while let Some(token) = tokens.next().map_err(blame)? {
             let (term, lids) = (token.text(), token.lids().map_err(blame)?);
             for doc in lids.iter().rev().filter_map(|lid| self.docs[lid.0 as usize]) {
-                hits.add(hit(doc, 1, 1), []).map_err(zap::Error::from)?;
+                hits.add(hit(doc, 1, 1), []).map_err(zap_segment::Error::from)?;
             }
             self.writer.add_term(field, term, &mut hits)?;
         }

@@ -17,8 +17,10 @@ impl Fraction<'_> {
         self.check_tokens(&mut findings);
         let mut documents = self.documents();
         let mut places = vec![Vec::new(); self.document_blocks.len()];
+        // The sealer that gives LID 0 a text also points the repeats of an id past their text.
+        let repeats_stray = documents.pos.get(0).is_ok_and(|pos| pos != u64::MAX);
         for number in 0..self.registry.ids.len() {
-            findings.note(self.check_ids(&mut documents, number, &mut places));
+            findings.note(self.check_ids(&mut documents, number, repeats_stray, &mut places));
             if findings.is_full() {
                 break;
             }
@@ -91,6 +93,7 @@ impl Fraction<'_> {
         &self,
         documents: &mut Documents<'_>,
         number: usize,
+        repeats_stray: bool,
         places: &mut [Vec<u32>],
     ) -> Result<(), Error> {
         let [mids, rids, pos] = &self.registry.ids[number];
@@ -110,10 +113,9 @@ impl Fraction<'_> {
             ordered("the ids", id <= previous && id != Id::SENTINEL)
                 .map_err(|problem| rids.error(problem))?;
             places[place.0].push(place.1 as u32);
-            if previous_place
-                .replace(place)
-                .is_some_and(|other| (other == place) != (id == previous))
-            {
+            let (own, first) = (documents.pos.get(lid.0)?, documents.pos_of(lid)?);
+            let is_shared = previous_place.replace(place) == Some(place);
+            if is_shared && id != previous || own < first || own > first && !repeats_stray {
                 return Err(
                     pos.error(Problem::Invalid("equal ids and equal Pos do not go together"))
                 );

@@ -17,12 +17,21 @@ pub struct Documents<'a> {
     pub(crate) rids: Column<'a>,
     pub(crate) pos: Column<'a>,
     texts: Texts<'a>,
+    /// The last id that was found to repeat, and its Pos.
+    repeated: Option<(Id, u64)>,
 }
 
 impl<'a> Documents<'a> {
     pub(crate) fn new(fraction: &'a Fraction<'a>) -> Self {
         let [mids, rids, pos] = Column::all(fraction);
-        Self { fraction, mids, rids, pos, texts: Texts::new(fraction.documents_file) }
+        Self {
+            fraction,
+            mids,
+            rids,
+            pos,
+            texts: Texts::new(fraction.documents_file),
+            repeated: None,
+        }
     }
 
     /// The id that has the rank `lid`.
@@ -33,7 +42,6 @@ impl<'a> Documents<'a> {
 
     /// The text of the document at `lid`, as seq-db received it.
     pub fn text(&mut self, lid: Lid) -> Result<&[u8], Error> {
-        self.expect(lid)?;
         let (block, offset) = self.place(lid)?;
         self.texts.get(self.fraction.document_blocks[block], offset)
     }
@@ -73,9 +81,26 @@ impl<'a> Documents<'a> {
         Ok(Lid((number * IDS_PER_BLOCK + index).max(1) as u32))
     }
 
+    /// The Pos of the first LID that has the id of `lid`. Later sealers give the others a wrong one.
+    pub(crate) fn pos_of(&mut self, lid: Lid) -> Result<u64, Error> {
+        let (id, number) = (self.id(lid)?, lid.0 as usize / IDS_PER_BLOCK);
+        let previous = match lid.0 as usize % IDS_PER_BLOCK {
+            0 => self.fraction.registry.ids[number - 1][0].least_id(),
+            _ => Id { mid: self.mids.get(lid.0 - 1)?, rid: self.rids.get(lid.0 - 1)? },
+        };
+        match self.repeated {
+            _ if previous != id => self.pos.get(lid.0),
+            Some((repeated, pos)) if repeated == id => Ok(pos),
+            _ => {
+                let first = self.find(id)?.unwrap_or(lid);
+                Ok(self.repeated.insert((id, self.pos.get(first.0)?)).1)
+            }
+        }
+    }
+
     /// The number of the block of documents that holds `lid`, and the offset in its content.
     pub(crate) fn place(&mut self, lid: Lid) -> Result<(usize, u64), Error> {
-        let pos = self.pos.get(lid.0)?.wrapping_sub(1);
+        let pos = self.pos_of(lid)?.wrapping_sub(1);
         let (found, limit) = (pos >> POS_OFFSET_BITS, self.fraction.document_blocks.len() as u64);
         if found >= limit {
             let [.., block] = self.fraction.registry.ids[lid.0 as usize / IDS_PER_BLOCK];

@@ -37,8 +37,9 @@ impl<'a> Fraction<'a> {
         content.is_some_and(|json| json.starts_with(b"{"))
     }
 
-    /// Opens an index file and its documents file.
+    /// Opens an index file and its documents file, in any of the layouts of versions 0 and 1.
     pub fn new(index: &'a [u8], documents: &'a [u8]) -> Result<Self, Error> {
+        crate::check_version(index)?;
         let registry = Registry::read(index)?;
         let info = registry.decode(&registry.info, Info::read)?;
         let (id_count, document_blocks) = registry.decode(&registry.positions, |content| {

@@ -6,7 +6,7 @@ use zap_codec::{Cursor, DecodeError};
 
 use super::registry::Registry;
 use crate::encoding::{below, ordered, read_string, same};
-use crate::{BlockKind, Error};
+use crate::{Block, BlockKind, Error};
 
 /// An indexed field.
 #[derive(Clone, Debug)]
@@ -14,6 +14,7 @@ pub struct Field {
     name: Box<[u8]>,
     token_count: u32,
     lid_space: u64,
+    /// Empty if the table does not state it.
     pub(crate) least_token: Box<[u8]>,
     pub(crate) runs: Range<usize>,
 }
@@ -29,7 +30,8 @@ impl Field {
         self.token_count
     }
 
-    /// The bytes that its blocks of LIDs take in the file.
+    /// The bytes that its LIDs take in the file. A block that fields share is divided among them
+    /// by their numbers of tokens in it.
     pub fn lid_space(&self) -> u64 {
         self.lid_space
     }
@@ -93,11 +95,8 @@ impl Table {
             let least = self.read_run(content, registry.tokens.len())?;
             least_token.get_or_insert(least);
         }
-        let blocks_up_to = |tid| registry.lids.partition_point(|block| block.last_tid() <= tid);
-        let lid_blocks =
-            &registry.lids[blocks_up_to(tokens_before)..blocks_up_to(self.token_count)];
         self.fields.push(Field {
-            lid_space: lid_blocks.iter().map(|block| u64::from(block.stored_len)).sum(),
+            lid_space: lid_space(&registry.lids, tokens_before, self.token_count),
             name: name.into(),
             token_count: self.token_count - tokens_before,
             least_token: least_token.unwrap_or_default().into(),
@@ -147,4 +146,18 @@ impl Table {
         let earlier = self.runs[runs.clone()].partition_point(|run| *run.last_token < *prefix);
         runs.start + earlier..runs.end
     }
+}
+
+/// The share of `blocks` that the tokens after number `before`, up to number `last`, have.
+fn lid_space(blocks: &[Block], before: u32, last: u32) -> u64 {
+    let share = |block: &Block| {
+        let start = block.first_tid() - 1;
+        let up_to = |tid: u32| {
+            let lists = u64::from(tid.clamp(start, block.last_tid()) - start);
+            u64::from(block.stored_len) * lists / u64::from(block.last_tid() - start)
+        };
+        up_to(last) - up_to(before)
+    };
+    let later = &blocks[blocks.partition_point(|block| block.last_tid() <= before)..];
+    later.iter().take_while(|block| block.first_tid() <= last).map(share).sum()
 }

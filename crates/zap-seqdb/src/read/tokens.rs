@@ -170,12 +170,19 @@ fn read_run(
             Some(previous) => {
                 ordered("the tokens", previous < token).map_err(|problem| start.error(problem))?
             }
-            None if *token != *field.least_token => return Err(start.error(disagrees)),
+            None if !field.least_token.is_empty() && *token != *field.least_token => {
+                return Err(start.error(disagrees));
+            }
             None => {}
         }
         spans.push(content.offset() as u32 - len..content.offset() as u32);
     }
-    let end = *content;
-    let is_whole = content.u32_le()? == END_MARK && previous == Some(&run.last_token);
-    if is_whole { Ok(()) } else { Err(end.error(disagrees)) }
+    if previous != Some(&run.last_token) {
+        return Err(content.error(disagrees));
+    }
+    // seq-db stopped writing this mark in July 2025, and kept the version.
+    if content.rest().starts_with(&END_MARK.to_le_bytes()) {
+        content.u32_le()?;
+    }
+    Ok(())
 }

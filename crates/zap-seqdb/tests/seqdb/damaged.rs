@@ -55,6 +55,11 @@ fn every_cut_and_flip_of_seqdbs_files() {
 }
 
 #[test]
+fn every_cut_and_flip_of_the_later_sealers_files() {
+    exercise_all(sample("sealer-tiny"));
+}
+
+#[test]
 fn every_cut_and_flip_of_uncompressed_blocks() {
     exercise_all(small(Codec::Stored));
 }

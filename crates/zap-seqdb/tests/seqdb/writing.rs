@@ -138,8 +138,9 @@ fn version_0_has_rids_as_differences() {
     assert_eq!(blocks(&Fraction::new(&rewritten, &texts).unwrap())[3].2, content);
 
     index[version + 10] = b'2';
-    let error = Fraction::new(&index, &texts).unwrap_err().to_string();
-    assert!(error.ends_with("the format's version is 2, but must be below 2"), "{error}");
+    let error = Fraction::new(&index, &texts).unwrap_err();
+    assert_eq!(error.newer_version(), Some(2));
+    assert!(error.to_string().contains("version 2, which is too new"), "{error}");
 }
 
 #[test]
