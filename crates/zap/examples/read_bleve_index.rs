@@ -5,11 +5,11 @@
 //! cargo run -p zap --example read_bleve_index -- testdata/bleve/v17.bleve body flies
 //! ```
 //!
-//! An index is a directory of segments with their deletions, which the crate `zap-index` reads.
+//! An index is a directory of segments with their deletions, which `zap::index` opens up.
 
 use std::error::Error;
 
-use zap_index::Index;
+use zap::index::Index;
 
 const SAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../testdata/bleve/v17.bleve");
 

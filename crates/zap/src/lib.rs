@@ -1,75 +1,59 @@
-//! Read, build, merge and verify ZAP segments, the index files of the Bleve search engine.
-//!
-//! Versions 11 to 17 are read and written interchangeably with Go. Readers borrow from a memory
-//! map and allocate nothing per hit; any damage gives an error with its section and offset.
+//! Index, search and update the indexes of the Bleve search engine, interchangeably with Go.
 //!
 //! ```
-//! use zap::{Document, FieldOptions, Segment, SegmentBuilder, ValueType, Version};
+//! use zap::{Index, Mapping, Request};
 //!
-//! let mut document = Document::new("moby-dick");
-//! document
-//!     .add_value("body", FieldOptions::INDEXED | FieldOptions::STORED)
-//!     .content(ValueType::TEXT, "The whale")
-//!     .token("whale", 2, 4..9);
-//!
-//! let mut builder = SegmentBuilder::new(Version::V17);
-//! builder.add(&document)?;
-//! let mut bytes = Vec::new();
-//! builder.write_to(&mut bytes)?; // Or write_to_path, and then Segment::open.
-//!
-//! let segment = Segment::from_bytes(bytes)?;
-//! let body = segment.field("body").expect("indexed above");
-//! let mut postings = body.postings(b"whale")?.expect("a token above");
-//! while let Some(hit) = postings.next()? {
-//!     assert_eq!(segment.document(hit.doc)?.id(), b"moby-dick");
+//! #[derive(serde::Serialize, serde::Deserialize)]
+//! struct Book {
+//!     title: String,
+//!     year: u32,
 //! }
-//! # Ok::<(), zap::Error>(())
+//!
+//! # let scratch = tempfile::tempdir()?;
+//! # let path = scratch.path().join("books.bleve");
+//! let index = Index::create(path, &Mapping::default())?;
+//! let mut writer = index.writer()?;
+//! writer.add("moby", &Book { title: "Moby Dick".into(), year: 1851 })?;
+//! writer.commit()?;
+//!
+//! let searcher = index.searcher()?;
+//! let results = searcher.search(&Request::new("+title:moby".parse()?).size(5))?;
+//! let book: Option<Book> = searcher.get(&results.hits[0].id)?;
+//! assert_eq!(book.map(|book| book.year), Some(1851));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
 //! | To | Use |
 //! |---|---|
-//! | Read a segment | [`Segment`], then [`Field`] |
-//! | Build one from analysed documents | [`SegmentBuilder`] and [`Document`] |
-//! | Merge, delete, or change version | [`Merge`] |
-//! | Find damage, or save what is left | [`Verify`] and [`Repair`] |
-//! | Write content that is already inverted | [`SegmentWriter`] |
+//! | Create, change and search an index | [`Index`], its [`Writer`] and its [`Searcher`] |
+//! | Search by vectors, alone or with words | [`Knn`] and [`Fusion`] in a [`Request`] |
+//! | Compact, convert, verify or repair one | [`index`] |
+//! | Index JSON, CSV and TSV files | [`input`], with the default feature `input` |
+//! | Analyse records and text as Bleve does | [`analysis`] |
+//! | Supply a tokenizer or a filter | [`Registry`], and the traits in [`text`] |
+//! | Read one segment | [`Segment`], then [`Field`] |
+//! | Build, merge, verify or repair one | [`SegmentBuilder`], [`Merge`], [`Verify`], [`Repair`] |
+//!
+//! Calls on an index fail with an [`IndexError`], and calls on a segment with an [`Error`].
+//! Without the default feature `indexes`, the crate has only what concerns single segments.
 
-mod build;
-mod document;
-mod dump;
-mod error;
-pub mod fs;
-mod merge;
-mod pipeline;
-mod read;
-mod repair;
-mod thesaurus;
-mod verify;
-mod writer;
+#![forbid(unsafe_code)]
 
-pub use zap_codec as codec;
-pub use zap_dictionary as dictionary;
-pub use zap_docvalues as docvalues;
-pub use zap_footer as footer;
-pub use zap_postings as postings;
-pub use zap_stored as stored;
+pub use zap_segment::*;
 
-pub use build::{Batch, SegmentBuilder};
-pub use document::{Document, Token, Value, ValueBuilder};
-pub use dump::{Dump, dump};
-pub use error::{Error, Loss, NoFooter, Result};
-pub use merge::{Merge, Progress, Renumbering};
-pub use read::{Field, FieldSpace, RawSection, Segment, Terms};
-pub use repair::{Effect, Note, Repair, Repaired};
-pub use thesaurus::{Synonym, Thesaurus};
-pub use verify::{Fault, Finding, Report, Verify};
-pub use writer::SegmentWriter;
+#[cfg(feature = "indexes")]
+mod whole;
 
-#[doc(no_inline)]
+#[cfg(feature = "indexes")]
 pub use {
-    roaring::RoaringBitmap,
-    zap_codec::{DecodeError, DocNum, FieldId},
-    zap_footer::{FieldOptions, Format, Version},
-    zap_postings::{Hit, Location, Norm, Postings, PostingsList},
-    zap_stored::{StoredValue, ValueType},
+    whole::{Index, IndexError, IndexResult, Searcher, Writer},
+    zap_analysis::{self as analysis, Mapping, Registry, text},
+    zap_index::{self as index, Commit},
+    zap_search::{
+        self as search, Facet, FacetResult, Fusion, Fuzziness, Highlight, Knn, Point, Query,
+        Relation, Request, Role, SearchHit, SearchResults, Shape, Sort, SortMode, SortType,
+    },
 };
+
+#[cfg(feature = "input")]
+pub use zap_input as input;
