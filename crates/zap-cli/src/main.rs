@@ -1,35 +1,25 @@
-//! The `zap` command. It holds arguments, input files, progress and output, and no format logic.
+//! The `zap` command. It parses flags, calls the libraries and prints.
 
 #![forbid(unsafe_code)]
 
 mod commands;
 mod destination;
 mod input;
+mod signals;
 mod source;
 mod terminal;
 
 use std::io;
-use std::process::{self, ExitCode};
-
-use clap::Parser;
+use std::process::ExitCode;
 
 use crate::commands::{Answer, Cli};
 
 const NEGATIVE_ANSWER: u8 = 1;
 const FAILURE: u8 = 2;
-/// What shells report for a process that Ctrl-C ended.
-const INTERRUPTED: i32 = 130;
 
 fn main() -> ExitCode {
-    let cli = Cli::parse();
-    // Without the handler an interrupt leaves only a hidden temporary file, so failure is no error.
-    ctrlc::set_handler(|| {
-        zap::fs::discard_pending();
-        terminal::clear_progress();
-        process::exit(INTERRUPTED);
-    })
-    .ok();
-
+    let cli = Cli::from_arguments();
+    signals::install();
     match cli.run() {
         Ok(Answer::Yes) => ExitCode::SUCCESS,
         Ok(Answer::No) => NEGATIVE_ANSWER.into(),

@@ -4,6 +4,8 @@
 mod dumps;
 #[path = "fixtures/layout.rs"]
 mod layout;
+#[path = "fixtures/readable.rs"]
+mod readable;
 
 use std::fs::{self, File};
 use std::io::BufReader;
@@ -112,7 +114,7 @@ fn golden_content() -> Result<()> {
             _ => "features",
         };
         for (case, snapshot) in [("tiny", "tiny"), ("features", features)] {
-            let content = dump(&open(&format!("golden/{case}-v{version}"))?)?;
+            let content = readable::tables(&dump(&open(&format!("golden/{case}-v{version}"))?)?);
             insta::allow_duplicates! { insta::assert_snapshot!(snapshot, content) }
         }
     }

@@ -6,12 +6,17 @@ use anyhow::{Result, bail};
 use zap::Version;
 use zap_index::{Combine, Combined, Index};
 
+use super::convert::warn_of_name;
 use super::parse_version;
-use super::rewriting::{Rewriting, advise, report_lost};
+use super::releases::warn_of_older;
+use super::rewriting::{Rewriting, advise, report_lost, report_lost_shapes};
 use crate::destination::{Destination, names_segment, report_written};
 use crate::input;
 use crate::source::Source;
 use crate::terminal::{self, Progress};
+
+pub(super) const LONE_SEGMENT: &str =
+    "a lone segment has no mapping, no internal values and no side files";
 
 /// Several inputs, and what is to become of them.
 #[derive(Debug, clap::Args)]
@@ -31,8 +36,8 @@ pub(super) struct Inputs {
     #[arg(long, value_name = "FILE")]
     delete_ids: Option<PathBuf>,
 
-    /// The mapping that the segments were built with, for an index of them [default: that of the
-    /// indexes among the inputs, else Bleve's default]
+    /// The mapping that the segments were built with, or an index that has it [default: that of
+    /// the indexes among the inputs, else Bleve's default]
     #[arg(long, value_name = "FILE")]
     mapping: Option<PathBuf>,
 
@@ -46,8 +51,11 @@ impl Inputs {
         let read: Vec<_> = self.paths.iter().chain(&self.delete_ids).chain(&self.mapping).collect();
         let output = self.destination.checked(&read)?;
         let mut combine = Combine::new();
+        let mut is_empty = true;
         for path in &self.paths {
-            match Source::open(path)? {
+            let source = Source::open_for_segments(path)?;
+            is_empty = is_empty && source.is_empty();
+            match source {
                 Source::Segment(segment) => combine.add_segment(&segment),
                 Source::Index(index) => combine.add_index(&index)?,
                 _ => bail!(
@@ -56,6 +64,7 @@ impl Inputs {
                 ),
             }
         }
+        self.destination.refuse_if_empty(is_empty)?;
         if let Some(path) = &self.mapping {
             combine.set_mapping(&input::read_mapping(path)?, path)?;
         }
@@ -92,8 +101,25 @@ fn delete(combine: &mut Combine, ids: &[Vec<u8>]) -> Result<()> {
 pub(super) fn write_segment(combine: &Combine, rewriting: &Rewriting, output: &Path) -> Result<()> {
     let renumbering = rewriting.write(combine.to_merge(), output)?;
     report_superseded(renumbering.superseded_count());
+    warn_of_name(output);
     report_written(output, renumbering.doc_count());
     Ok(())
+}
+
+/// All live documents of `index` in memory, on the way to a format that has no indexes.
+pub(super) fn as_one_segment(index: &Index, rewriting: &Rewriting) -> Result<zap::Segment> {
+    let (mut combine, mut bytes, progress) = (Combine::new(), Vec::new(), Progress::new());
+    combine.add_index(index)?;
+    let merge = rewriting.configure(combine.to_merge(), &progress);
+    let written = merge.losses().and_then(|lost| Ok((lost, merge.write_to(&mut bytes)?)));
+    progress.finish();
+    let (lost, renumbering) = written.map_err(advise)?;
+    report_lost(lost);
+    report_superseded(renumbering.superseded_count());
+    terminal::warn(
+        "the output has no place for the index's mapping, internal values and side files",
+    );
+    Ok(zap::Segment::from_bytes(bytes)?)
 }
 
 fn report_superseded(count: u64) {
@@ -120,7 +146,7 @@ pub(super) fn write(
 ) -> Result<()> {
     if names_segment(output) {
         write_segment(&combine, rewriting, output)?;
-        terminal::warn("a lone segment has no mapping and no internal values");
+        terminal::warn(LONE_SEGMENT);
         return Ok(());
     }
     let progress = Progress::new();
@@ -132,6 +158,8 @@ pub(super) fn write(
         other => other.into(),
     })?;
     report_lost(combined.lost);
+    report_lost_shapes(combined.lost, &combine.to_merge());
+    warn_of_older(output);
     report_superseded(combined.superseded_count);
     for key in &combined.replaced_internals {
         let key = String::from_utf8_lossy(key);
@@ -139,6 +167,8 @@ pub(super) fn write(
             "the inputs differ in the internal value {key:?}; the last stays"
         ));
     }
+    terminal::summed_up(&combined.notes).for_each(|(_, line)| terminal::warn(line));
+    warn_of_name(output);
     report_written(output, combined.doc_count);
     Ok(())
 }

@@ -9,7 +9,6 @@ use super::combining::{self, MERGED};
 use super::parse_version;
 use super::rewriting::Rewriting;
 use crate::destination::Destination;
-use crate::source::open_index;
 
 /// Write an index again as one segment, with no deleted documents or stray files
 #[derive(Debug, clap::Args)]
@@ -32,9 +31,11 @@ pub(super) struct Compact {
 impl Compact {
     pub(super) fn run(self) -> Result<()> {
         let output = self.destination.checked(&[&self.index])?;
+        zap_convert::seqdb::refuse_newer(&self.index)?;
         let shown = self.index.display();
         ensure!(!self.index.is_file(), "{shown}: this is a file, but only an index is compacted");
-        let index = open_index(&self.index)?;
+        let index = zap_index::Index::open(&self.index)?;
+        self.destination.refuse_if_empty(index.doc_count().is_ok_and(|count| count == 0))?;
         combining::rewrite(&index, MERGED, self.format_version, &self.rewriting, output)
     }
 }

@@ -2,14 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
 use zap::{RoaringBitmap, Version};
 use zap_convert::{Input, Target};
 
+use super::fractions::FractionArgs;
+use super::releases::warn_of_older;
 use super::rewriting::{Rewriting, advise, report_lost};
-use super::{combining, parse_version};
+use super::{combining, parse_version, upside_down};
 use crate::destination::{Destination, report_written};
-use crate::source::Source;
+use crate::source::{Source, unknown_field};
 use crate::{input, terminal};
 
 /// Change the format or the version, keeping the content
@@ -21,13 +23,13 @@ For m3, OUT is NAME.data, and NAME.idx is written beside it.\n\
 For seqdb, OUT is NAME.index, and NAME.sdocs is written beside it."
 )]
 pub(super) struct Convert {
-    /// A segment, an index, or a file of another supported format
+    /// A segment, an index (an upside_down one becomes scorch), or a file of another format
     path: PathBuf,
 
     #[command(flatten)]
     destination: Destination,
 
-    /// The format to write [default: that which the name of OUT implies, else that of the input]
+    /// The format to write [default: zap for an index; else that which the name of OUT implies, else that of the input]
     #[arg(long, value_name = "FORMAT")]
     to: Option<Kind>,
 
@@ -37,6 +39,9 @@ pub(super) struct Convert {
 
     #[command(flatten)]
     rewriting: Rewriting,
+
+    #[command(flatten)]
+    fraction: FractionArgs,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -58,6 +63,22 @@ impl Kind {
     }
 }
 
+/// Warns if `output`, an index directory or a segment, has a name that stands for another format.
+pub(super) fn warn_of_name(output: &Path) {
+    let (format, command) = match output.extension().and_then(|extension| extension.to_str()) {
+        Some("index") => ("a seq-db fraction", "convert --to seqdb"),
+        Some("data") => ("an M3 data file", "convert --to m3"),
+        Some("bolt") => ("a bolt segment", "convert --to bolt"),
+        Some("bleve") if !output.is_dir() => ("an index directory", "join"),
+        _ => return,
+    };
+    let actual = if output.is_dir() { "a Bleve index directory" } else { "a ZAP segment" };
+    terminal::warn(format_args!(
+        "{} is {actual}, not {format}; `zap {command}` makes one of it",
+        output.display()
+    ));
+}
+
 impl Convert {
     pub(super) fn run(self) -> Result<()> {
         let output = self.destination.checked(&[&self.path])?;
@@ -67,12 +88,21 @@ impl Convert {
             output.display()
         );
         let source = Source::open(&self.path)?;
+        self.destination.refuse_if_empty(source.is_empty())?;
         let (input, own_kind) = match &source {
             Source::Segment(segment) => (Input::Zap(segment), Kind::Zap),
             Source::Bolt(segment) => (Input::Bolt(segment), Kind::Bolt),
             Source::M3(files) => (Input::M3(files), Kind::M3),
             Source::SeqDb(files) => (Input::SeqDb(files), Kind::Seqdb),
             Source::Index(index) => return self.convert_index(index, output),
+            Source::UpsideDown(index) => {
+                ensure!(
+                    self.to.is_none_or(|kind| kind == Kind::Zap) && !self.fraction.are_given(),
+                    "{0}: make a scorch index of this first, with `zap convert {0} -o NEW`",
+                    self.path.display()
+                );
+                return upside_down::convert(index, self.format_version, &self.rewriting, output);
+            }
         };
         match (input, self.target(own_kind, output)?) {
             // Only this way has threads and a progress bar.
@@ -88,6 +118,10 @@ impl Convert {
             kind == Kind::Zap || self.format_version.is_none(),
             "--format-version is only for --to zap"
         );
+        ensure!(
+            !self.fraction.are_given() || kind == Kind::Seqdb && own_kind != Kind::Seqdb,
+            "--time-field and --text-fields are only for --to seqdb, from another format"
+        );
         Ok(match kind {
             Kind::Zap => Target::Zap(self.format_version.unwrap_or(Version::LATEST).into()),
             Kind::Bolt => Target::Bolt,
@@ -97,11 +131,10 @@ impl Convert {
     }
 
     fn convert_index(&self, index: &zap_index::Index, output: &Path) -> Result<()> {
-        if self.to.is_some_and(|kind| kind != Kind::Zap) {
-            bail!(
-                "{0}: make one segment of this first, with `zap convert {0} -o NAME.zap`",
-                self.path.display()
-            );
+        if self.to.is_some_and(|kind| kind != Kind::Zap) || self.fraction.are_given() {
+            let target = self.target(Kind::Zap, output)?;
+            let segment = combining::as_one_segment(index, &self.rewriting)?;
+            return self.change_format(Input::Zap(&segment), target, output);
         }
         combining::rewrite(index, combining::JOINED, self.format_version, &self.rewriting, output)
     }
@@ -110,21 +143,36 @@ impl Convert {
         let merge = zap::Merge::new().add(segment, &RoaringBitmap::new()).keep_duplicate_ids();
         let version = self.format_version.unwrap_or(segment.version());
         let renumbering = self.rewriting.write(merge.format(version), output)?;
+        warn_of_name(output);
         report_written(output, renumbering.doc_count());
         Ok(())
     }
 
     fn change_format(&self, input: Input<'_>, target: Target, output: &Path) -> Result<()> {
+        ensure!(
+            !self.rewriting.plain_dates,
+            "--plain-dates is only for ZAP to ZAP; give it to a conversion of its own"
+        );
         let companions = target.companions(output)?;
         for path in companions.iter().map(PathBuf::as_path).chain([output]) {
             self.destination.check(path, &input.paths())?;
         }
-        let converted = zap_convert::convert(input, target, self.rewriting.allowed(), output);
+        let converted = match target {
+            Target::SeqDb => self.fraction.convert(input, self.rewriting.allowed(), output),
+            _ => zap_convert::convert(input, target, self.rewriting.allowed(), output),
+        };
         let converted = converted.map_err(|error| match error {
             zap_convert::Error::Segment(error) => advise(error),
+            zap_convert::Error::UnknownField { name, known, .. } => {
+                unknown_field(&name, known.iter())
+            }
             other => anyhow::Error::from(other),
         })?;
         report_lost(converted.lost);
+        if let Target::Zap(_) = target {
+            warn_of_older(output);
+            warn_of_name(output);
+        }
         report_written(output, converted.doc_count);
         if let Some(companion) = companions.first() {
             terminal::note(format_args!("Wrote {} beside it", companion.display()));

@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 
 use super::Answer;
+use super::export::report_omissions;
 use crate::{source, terminal};
 
 /// Print one document as a JSON line
@@ -36,8 +37,12 @@ impl Get {
             given.to_vec()
         };
         let mut out = terminal::data_out();
-        if source::read(&self.path, |contents| contents.get(&id, &mut out))? {
+        let found = source::read(&self.path, |contents| {
+            contents.get(&id, &mut out)?.then(|| contents.omissions(Some(&id))).transpose()
+        })?;
+        if let Some(omissions) = found {
             out.flush()?;
+            report_omissions(&omissions);
             return Ok(Answer::Yes);
         }
         terminal::note(format_args!(

@@ -11,7 +11,7 @@ use serde_json::Value;
 
 use crate::source::{self, FieldInfo, Info};
 use crate::terminal::Align::{Left, Right};
-use crate::terminal::{self, Escaped, FAINT, HEADING, Table};
+use crate::terminal::{self, Escaped, FAINT, HEADING, SHOWN_OF_A_LIST, Table};
 
 /// Show format, version, documents, fields, and where the bytes go
 #[derive(Debug, clap::Args)]
@@ -69,8 +69,12 @@ fn write_facts(out: &mut impl Write, info: &Info) -> io::Result<()> {
     let width = facts().map(|fact| fact.0.len()).max().unwrap_or(0);
     for (name, value) in facts() {
         let mut label = words(name);
-        for item in value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice) {
+        let items = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
+        for item in items.iter().take(SHOWN_OF_A_LIST) {
             writeln!(out, "  {:width$}  {}", std::mem::take(&mut label), describe(name, item))?;
+        }
+        if let Some(more @ 1..) = items.len().checked_sub(SHOWN_OF_A_LIST) {
+            writeln!(out, "  {:width$}  and {more} more", "")?;
         }
     }
     Ok(())
@@ -150,7 +154,9 @@ fn notes(field: &FieldInfo) -> String {
     let others = field.options.iter().flatten().filter(|it| !USUAL_OPTIONS.contains(&it.as_str()));
     let unknown =
         field.unknown_sections.iter().map(|kind| format!("unknown section of type {kind}"));
-    let notes: Vec<_> = letters.chain(others.map(|option| words(option))).chain(unknown).collect();
+    let vectors = field.vectors.iter().map(ToString::to_string);
+    let notes: Vec<_> =
+        letters.chain(others.map(|option| words(option))).chain(vectors).chain(unknown).collect();
     if notes.is_empty() { String::new() } else { format!("{FAINT}{}{FAINT:#}", notes.join(", ")) }
 }
 

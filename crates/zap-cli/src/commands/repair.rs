@@ -4,8 +4,9 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anstyle::Style;
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use serde_json::{Value, json};
+use zap::fs::PendingDir;
 use zap::{Effect, Note};
 use zap_index::IndexRepair;
 
@@ -26,11 +27,11 @@ pub(super) struct Repair {
     #[command(flatten)]
     destination: Destination,
 
-    /// The index's mapping, in case its own is lost [default: Bleve's default mapping]
+    /// A mapping, or an index to take it from, in case the index's own is lost [default: Bleve's default mapping]
     #[arg(long, value_name = "FILE")]
     mapping: Option<PathBuf>,
 
-    /// Print one JSON object
+    /// Print one JSON object, in which long lists are whole
     #[arg(long)]
     json: bool,
 }
@@ -40,10 +41,27 @@ impl Repair {
         let read: Vec<_> = [&self.path].into_iter().chain(&self.mapping).collect();
         let output = self.destination.checked(&read)?;
         let (documents, notes) = terminal::while_working("Repairing", || {
-            if self.path.is_dir() { self.index(output) } else { self.segment(output) }
+            if self.destination.has_content() { self.replace(output) } else { self.write(output) }
         })?;
         report_written(output, documents);
         if self.json { terminal::print_json(&to_json(documents, &notes)) } else { print(&notes) }
+    }
+
+    fn write(&self, output: &Path) -> Result<(u64, Vec<Note>)> {
+        if self.path.is_dir() { self.index(output) } else { self.segment(output) }
+    }
+
+    /// Only the repair can tell whether any document is saved, so it is first written aside.
+    fn replace(&self, output: &Path) -> Result<(u64, Vec<Note>)> {
+        let shown = || output.display().to_string();
+        let scratch = PendingDir::create(output).with_context(shown)?;
+        let name = output.file_name().unwrap_or_default();
+        let repaired = self.write(&scratch.path().join(name));
+        let (documents, notes) = repaired.with_context(|| format!("{} is unchanged", shown()))?;
+        self.destination.refuse_if_empty(documents == 0)?;
+        self.destination.check(output, &[&self.path])?;
+        scratch.publish_entry(name).with_context(shown)?;
+        Ok((documents, notes))
     }
 
     fn index(&self, output: &Path) -> Result<(u64, Vec<Note>)> {
@@ -66,12 +84,13 @@ impl Repair {
             self.mapping.is_none(),
             "{shown}: a lone segment has no mapping; leave out --mapping"
         );
+        zap_convert::seqdb::refuse_newer(&self.path)?;
         if Source::open(&self.path).is_ok_and(|source| !matches!(source, Source::Segment(_))) {
             bail!("{shown}: only ZAP segments and Bleve indexes can be repaired");
         }
         let repaired = match zap::Repair::open(&self.path)?.write_to_path(output) {
             Err(error) if matches!(error.root(), zap::Error::NotASegment { .. }) => {
-                bail!("{error}\nThere is nothing in it to save.")
+                return Err(terminal::with_line(error, "There is nothing in it to save."));
             }
             repaired => repaired?,
         };
@@ -94,9 +113,9 @@ fn label(effect: Effect) -> (Style, &'static str) {
 
 fn print(notes: &[Note]) -> Result<()> {
     let mut out = terminal::styled_out();
-    for note in notes {
-        let (style, label) = label(note.effect);
-        writeln!(out, "{style}{label}:{style:#} {}", Escaped::message(&note.to_string()))?;
+    for (effect, line) in terminal::summed_up(notes) {
+        let (style, label) = label(effect);
+        writeln!(out, "{style}{label}:{style:#} {}", Escaped::message(&line))?;
     }
     let verdict = match notes.iter().map(|note| note.effect).max() {
         None => "There was no damage, and nothing was lost.",

@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use zap::Loss;
 
+use super::releases::warn_of_older;
 use crate::terminal::{self, Progress};
 
 /// A kind of content that `--drop` can name.
@@ -16,13 +17,13 @@ pub(super) enum Droppable {
     Synonyms,
     /// Vector indexes
     Vectors,
-    /// Sections of types that this release does not know
+    /// Sections of types that this release does not know; before version 17, those of geoshape_v2 fields
     UnknownSections,
     /// Locations beyond a hit's frequency, before version 15; the last digits of unusual norms, from 15; in bolt, locations that do not match frequencies; in seq-db, frequencies, norms and locations
     HitDetails,
     /// Doc values, which only ZAP has
     DocValues,
-    /// In M3, the terms that are not just the stored values
+    /// In M3, the terms that are not just the stored values; in an upside_down index, those of rows that contradict each other
     Terms,
     /// In M3, the types and array positions of stored values; in seq-db, types that JSON lacks
     ValueDetails,
@@ -48,6 +49,10 @@ pub(super) struct Rewriting {
     #[arg(long, value_name = "KINDS", value_delimiter = ',')]
     drop: Vec<Droppable>,
 
+    /// Store dates without their layouts, which Bleve misreads before 2.3.10
+    #[arg(long)]
+    pub(super) plain_dates: bool,
+
     /// Worker threads [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
@@ -61,7 +66,7 @@ impl Rewriting {
 
     pub(super) fn configure(&self, merge: zap::Merge, progress: &Progress) -> zap::Merge {
         let merge = merge.threads(self.threads.unwrap_or(0)).allow_loss(self.allowed());
-        merge.on_progress(progress.observer("Writing"))
+        merge.plain_dates(self.plain_dates).on_progress(progress.observer("Writing"))
     }
 
     /// Runs `merge` with these settings and a progress bar, and says what it dropped.
@@ -72,6 +77,8 @@ impl Rewriting {
         progress.finish();
         let (lost, renumbering) = written.map_err(advise)?;
         report_lost(lost);
+        report_lost_shapes(lost, &merge);
+        warn_of_older(output);
         Ok(renumbering)
     }
 }
@@ -82,6 +89,18 @@ pub(super) fn report_lost(lost: Loss) {
     }
 }
 
+/// Says what follows if the shapes of the inputs of `merge` are among what was `lost`.
+pub(super) fn report_lost_shapes(lost: Loss, merge: &zap::Merge) {
+    if lost.contains(Loss::UNKNOWN_SECTIONS) {
+        for field in merge.lost_shape_fields() {
+            terminal::warn(format_args!(
+                "the geo shapes of field {field:?} are gone, so a geometry_v2 query on it will \
+                 crash the application. If it makes such queries, let it build a new index"
+            ));
+        }
+    }
+}
+
 /// Adds the flag that settles a refusal to lose content.
 pub(super) fn advise(error: zap::Error) -> anyhow::Error {
     let zap::Error::WouldLose { loss, .. } = error.root() else { return error.into() };
@@ -89,5 +108,6 @@ pub(super) fn advise(error: zap::Error) -> anyhow::Error {
     let names = kinds.filter_map(|(kind, _)| {
         Some(clap::ValueEnum::to_possible_value(kind)?.get_name().to_owned())
     });
-    anyhow!("{error}\nPass --drop {} to go on without them.", names.collect::<Vec<_>>().join(","))
+    let names = names.collect::<Vec<_>>().join(",");
+    terminal::with_line(error, format!("Pass --drop {names} to go on without them."))
 }

@@ -4,14 +4,18 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::Result;
+use zap::ValueType;
 use zap::dictionary::{Fuzzy, Regex};
+use zap_analysis::values::Term;
 
 use crate::source::{self, TermFilter};
 use crate::terminal::{self, Escaped};
 
 /// List a field's terms, each with a tab and its number of documents
 #[derive(Debug, clap::Args)]
-#[command(after_help = "Example:\n  zap terms books.zap body --prefix wh")]
+#[command(
+    after_help = "Examples:\n  zap terms books.zap body --prefix wh\n  zap terms books.zap year --as number"
+)]
 pub(super) struct Terms {
     /// A segment, an index, or a file of another supported format
     path: PathBuf,
@@ -34,6 +38,28 @@ pub(super) struct Terms {
     /// How many edits --fuzzy allows, up to 2
     #[arg(long, value_name = "N", default_value_t = 1, requires = "fuzzy")]
     edits: u8,
+
+    /// Show the terms as values of this type, without the coarser terms that serve ranges
+    #[arg(long = "as", value_name = "TYPE", conflicts_with = "filter")]
+    shown_as: Option<Coding>,
+}
+
+/// The types of value whose terms are binary.
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum Coding {
+    Number,
+    Date,
+    Ip,
+}
+
+impl From<Coding> for ValueType {
+    fn from(coding: Coding) -> Self {
+        match coding {
+            Coding::Number => Self::NUMBER,
+            Coding::Date => Self::DATE,
+            Coding::Ip => Self::IP,
+        }
+    }
 }
 
 impl Terms {
@@ -44,8 +70,14 @@ impl Terms {
             _ => TermFilter::Prefix(self.prefix.unwrap_or_default().into_bytes()),
         };
         let mut out = terminal::data_out();
-        let mut print =
-            |term: &[u8], documents| Ok(writeln!(out, "{}\t{documents}", Escaped::new(term))?);
+        let mut print = |term: &[u8], documents| {
+            match self.shown_as.map_or(Term::Other, |coding| Term::decode(term, coding.into())) {
+                Term::Value(value) => writeln!(out, "{}\t{documents}", terminal::plain(&value))?,
+                Term::Coarse => {}
+                _ => writeln!(out, "{}\t{documents}", Escaped::new(term))?,
+            }
+            Ok(())
+        };
         source::read(&self.path, |contents| contents.terms(&self.field, &filter, &mut print))?;
         Ok(out.flush()?)
     }

@@ -7,10 +7,13 @@ use anyhow::Result;
 use serde_json::{Value, json};
 use zap::{Fault, Finding, Report};
 use zap_convert::Input;
+use zap_index::UpsideDownIndex;
 
 use super::Answer;
 use crate::source::Source;
-use crate::terminal::{self, BAD, DOUBTFUL, Escaped, HEADING, Progress};
+use crate::terminal::{self, BAD, DOUBTFUL, Escaped, HEADING, Progress, SHOWN_OF_A_LIST};
+
+const BEYOND_REPAIR: [Fault; 2] = [Fault::Structure, Fault::TooManyFields];
 
 /// Decode and cross-check everything, and say what is damaged
 #[derive(Debug, clap::Args)]
@@ -40,31 +43,39 @@ impl Verify {
         let settings = zap::Verify::new().quick(self.quick).threads(self.threads.unwrap_or(0));
         let settings =
             settings.on_progress(move |it| bar.show("Checking", it.done, Some(it.total)));
-        let report = check(&self.path, &settings);
+        let report = match UpsideDownIndex::is_at(&self.path) {
+            true => {
+                let observe = |done, total| progress.show("Checking", done, Some(total));
+                UpsideDownIndex::verify(&self.path, self.quick, observe).map_err(Into::into)
+            }
+            false => check(&self.path, &settings),
+        };
         progress.finish();
 
         let report = report?;
+        let has_checksum = has_checksum(&self.path);
         let printed = match self.json {
-            true => terminal::print_json(&to_json(&report)),
-            false => self.print(&report).map_err(Into::into),
+            true => terminal::print_json(&to_json(&report, has_checksum)),
+            false => self.print(&report, has_checksum).map_err(Into::into),
         };
         // A reader that has seen enough must not turn damage into success.
         if report.is_sound() { printed.map(|()| Answer::Yes) } else { Ok(Answer::No) }
     }
 
-    fn print(&self, report: &Report) -> io::Result<()> {
+    fn print(&self, report: &Report, has_checksum: bool) -> io::Result<()> {
         let mut out = terminal::styled_out();
         for (fault, count) in report.counts() {
             let (style, label) =
                 if fault.is_damage() { (BAD, "damage") } else { (DOUBTFUL, "warning") };
-            for finding in report.findings().iter().filter(|finding| finding.fault == fault) {
+            let findings = report.findings().iter().filter(|finding| finding.fault == fault);
+            for finding in findings.take(SHOWN_OF_A_LIST) {
                 writeln!(
                     out,
                     "{style}{label}:{style:#} {}",
                     Escaped::message(&finding.to_string())
                 )?;
             }
-            if let Some(more @ 1..) = count.checked_sub(Report::KEPT_OF_EACH_KIND) {
+            if let Some(more @ 1..) = count.checked_sub(SHOWN_OF_A_LIST as u64) {
                 writeln!(out, "{style}{label}:{style:#} {more} more of this kind")?;
             }
             writeln!(out, "  {}\n  {}\n", fault.meaning(), fault.advice())?;
@@ -75,9 +86,13 @@ impl Verify {
         let damage: u64 = report.counts().filter(|it| it.0.is_damage()).map(|it| it.1).sum();
         write!(out, "{HEADING}{path}{HEADING:#}: ")?;
         match damage {
+            0 if !has_checksum => {
+                let verdict = if self.quick { "no damage to its structure" } else { "sound" };
+                writeln!(out, "{verdict}, but no checksum covers its content")
+            }
             0 if self.quick => writeln!(out, "no damage to its structure and checksums"),
             0 => writeln!(out, "sound"),
-            _ if report.counts().all(|(fault, _)| fault == Fault::Structure) => {
+            _ if report.counts().all(|(fault, _)| BEYOND_REPAIR.contains(&fault)) => {
                 writeln!(out, "damaged, with {}", terminal::count(damage, "finding"))
             }
             _ => writeln!(
@@ -95,7 +110,7 @@ fn check(path: &Path, settings: &zap::Verify) -> Result<Report> {
         return Ok(zap_index::verify(path, settings)?);
     }
     match Source::open(path) {
-        Ok(Source::Index(_)) => Ok(zap_index::verify(path, settings)?),
+        Ok(Source::Index(_) | Source::UpsideDown(_)) => Ok(zap_index::verify(path, settings)?),
         Ok(Source::Segment(segment)) => Ok(settings.segment(&segment)),
         Ok(Source::Bolt(segment)) => Ok(Input::Bolt(&segment).verify(settings)),
         Ok(Source::M3(files)) => Ok(Input::M3(&files).verify(settings)),
@@ -104,6 +119,15 @@ fn check(path: &Path, settings: &zap::Verify) -> Result<Report> {
             Some(damage) => Ok([Finding::opening(damage)].into_iter().collect()),
             None => Err(error),
         },
+    }
+}
+
+fn has_checksum(path: &Path) -> bool {
+    match path.is_file().then(|| Source::open(path)) {
+        Some(Ok(Source::Bolt(segment))) => Input::Bolt(&segment).has_checksum(),
+        Some(Ok(Source::M3(files))) => Input::M3(&files).has_checksum(),
+        Some(Ok(Source::SeqDb(files))) => Input::SeqDb(&files).has_checksum(),
+        _ => !UpsideDownIndex::is_at(path),
     }
 }
 
@@ -117,7 +141,7 @@ fn is_damage(error: &zap::Error, path: &Path) -> bool {
     }
 }
 
-fn to_json(report: &Report) -> Value {
+fn to_json(report: &Report, has_checksum: bool) -> Value {
     let findings = report.findings().iter().map(|finding| {
         let Finding { fault, problem, file, section, field, term, doc, offset, .. } = finding;
         json!({
@@ -137,6 +161,7 @@ fn to_json(report: &Report) -> Value {
     let counts = report.counts().map(|(fault, count)| (fault.name(), count));
     json!({
         "sound": report.is_sound(),
+        "has_checksum": has_checksum,
         "counts": counts.collect::<Value>(),
         "findings": findings.collect::<Value>(),
     })

@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::Result;
 use zap::DocNum;
 use zap::dictionary::Automaton;
-use zap_analysis::ExportedRecord;
+use zap_analysis::{ExportedRecord, Omission, Omissions};
 use zap_bolt_segment::{BoltSegment, Field, Terms};
 
 use super::terms::unknown_field;
@@ -50,6 +50,14 @@ impl Contents for BoltSegment {
         let mut buffer = Vec::new();
         (0..self.doc_count())
             .try_for_each(|doc| export_document(self, DocNum(doc), &mut buffer, out))
+    }
+
+    fn omissions(&self, _: Option<&[u8]>) -> Result<Omissions> {
+        let mut omissions = Omissions::default();
+        for field in self.unstored_fields() {
+            omissions.add(Omission::Unstored, field.name());
+        }
+        Ok(omissions)
     }
 
     fn terms(&self, name: &str, filter: &TermFilter, sink: TermSink<'_>) -> Result<()> {

@@ -4,27 +4,18 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, bail};
 use serde_json::{Value, json};
+use walkdir::WalkDir;
 use zap::DocNum;
 use zap::dictionary::Automaton;
+use zap_analysis::Omissions;
 use zap_index::{Index, IndexSegment, LiveTerms};
 
-use super::info::add_bytes;
+use super::info::{VectorInfo, add_bytes};
 use super::terms::unknown_field;
 use super::{Contents, FieldInfo, Info, TermFilter, TermSink, name_file};
 use crate::terminal;
-
-/// Opens an index, and says what to do about a damaged one.
-pub(crate) fn open_index(path: &Path) -> Result<Index> {
-    Index::open(path).map_err(|error| match error {
-        zap_index::Error::Damaged(finding) => anyhow!(
-            "{finding}\nDo not start the application on this index: Bleve may delete segments. \
-             `zap verify` lists all damage, and `zap repair` saves what is left."
-        ),
-        other => other.into(),
-    })
-}
 
 impl Contents for Index {
     fn info(&self) -> Result<Info> {
@@ -50,7 +41,7 @@ impl Contents for Index {
         }
         info.fields = fields.into_values().collect();
 
-        let strays = self.stray_files()?;
+        let (strays, side_files) = (self.stray_files()?, self.side_files()?);
         let store = self.path().join("store");
         let older: BTreeSet<_> =
             self.snapshots().iter().flat_map(|it| it.segment_names()).collect();
@@ -59,31 +50,46 @@ impl Contents for Index {
         let older = older.iter().filter_map(|name| Some(store.join(Path::new(name).file_name()?)));
         info.add_section("older_snapshots", size_of(older));
         info.add_section("stray_files", size_of(&strays));
+        let walk = |path| WalkDir::new(path).follow_root_links(false).into_iter().flatten();
+        info.add_section(
+            "side_files",
+            size_of(side_files.iter().flat_map(walk).map(|it| it.into_path())),
+        );
         info.add_section(
             "metadata",
             size_of([store.join("root.bolt"), self.path().join("index_meta.json")]),
         );
         info.bytes = info.sections.iter().map(|section| section.1).sum();
-        info.details = details(self, &strays)?;
+        info.details = details(self, &strays, &side_files)?;
         Ok(info)
     }
 
     fn get(&self, id: &[u8], out: &mut dyn Write) -> Result<bool> {
         let Some((segment, doc)) = self.find(id)? else { return Ok(false) };
-        let record = segment.exporter().and_then(|mut exporter| exporter.record(doc));
+        let mapping = self.mapping().ok();
+        let record = segment.exporter().and_then(|it| it.dates_for(mapping.as_ref()).record(doc));
         terminal::json_line(out, &record.map_err(|error| segment.blame(error))?)?;
         Ok(true)
     }
 
     fn export(&self, out: &mut dyn Write) -> Result<()> {
-        for segment in self.segments() {
-            let blame = |error| segment.blame(error);
-            let mut exporter = segment.exporter().map_err(blame)?;
-            for doc in segment.live_documents().map_err(blame)? {
-                terminal::json_line(out, &exporter.record(DocNum(doc)).map_err(blame)?)?;
-            }
+        print_records(self, false, out)
+    }
+
+    fn export_with_vectors(&self, out: &mut dyn Write) -> Result<Omissions> {
+        print_records(self, true, out)?;
+        let mut omissions = Index::omissions(self)?;
+        omissions.keep_vectors(self.segments().iter().map(|it| it.segment()));
+        Ok(omissions)
+    }
+
+    fn omissions(&self, id: Option<&[u8]>) -> Result<Omissions> {
+        let Some(id) = id else { return Ok(Index::omissions(self)?) };
+        let mut omissions = Omissions::default();
+        if let Some((segment, doc)) = self.find(id)? {
+            omissions.add_document(segment.segment(), doc);
         }
-        Ok(())
+        Ok(omissions)
     }
 
     fn terms(&self, name: &str, filter: &TermFilter, sink: TermSink<'_>) -> Result<()> {
@@ -125,9 +131,25 @@ fn path_of(segment: &IndexSegment) -> PathBuf {
 }
 
 /// Files that Bleve has removed meanwhile count as empty.
-fn size_of(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> u64 {
+pub(super) fn size_of(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> u64 {
     let files = paths.into_iter().filter_map(|path| path.as_ref().symlink_metadata().ok());
     files.filter(|file| file.is_file()).map(|file| file.len()).sum()
+}
+
+fn print_records(index: &Index, has_vectors: bool, out: &mut dyn Write) -> Result<()> {
+    // Documents can be exported even if the mapping cannot be read.
+    let mapping = index.mapping().ok();
+    for segment in index.segments() {
+        let blame = |error| segment.blame(error);
+        let mut exporter = segment.exporter().map_err(blame)?.dates_for(mapping.as_ref());
+        if has_vectors {
+            exporter = exporter.with_vectors(mapping.as_ref()).map_err(blame)?;
+        }
+        for doc in segment.live_documents().map_err(blame)? {
+            terminal::json_line(out, &exporter.record(DocNum(doc)).map_err(blame)?)?;
+        }
+    }
+    Ok(())
 }
 
 fn add_field(total: &mut FieldInfo, field: FieldInfo) {
@@ -141,12 +163,17 @@ fn add_field(total: &mut FieldInfo, field: FieldInfo) {
             options.push(option);
         }
     }
+    total.vectors = total.vectors.take().into_iter().chain(field.vectors).reduce(VectorInfo::join);
     total.unknown_sections.extend(field.unknown_sections);
     total.unknown_sections.sort_unstable();
     total.unknown_sections.dedup();
 }
 
-fn details(index: &Index, strays: &[PathBuf]) -> Result<Vec<(&'static str, Value)>> {
+fn details(
+    index: &Index,
+    strays: &[PathBuf],
+    side_files: &[PathBuf],
+) -> Result<Vec<(&'static str, Value)>> {
     let (mut segments, mut deleted_total) = (Vec::new(), 0);
     for segment in index.segments() {
         let live = segment.live_documents().map_err(|error| segment.blame(error))?.len();
@@ -165,12 +192,15 @@ fn details(index: &Index, strays: &[PathBuf]) -> Result<Vec<(&'static str, Value
         facts
     });
     let internals = index.internals().map(|(key, _)| String::from_utf8_lossy(key));
-    let strays = strays.iter().map(|path| path.strip_prefix(index.path()).unwrap_or(path));
+    let name = |path: &PathBuf| {
+        path.strip_prefix(index.path()).unwrap_or(path).to_string_lossy().into_owned()
+    };
     Ok(vec![
         ("deleted_documents", deleted_total.into()),
         ("segments", segments.into()),
         ("snapshots", snapshots.collect()),
         ("internal_values", internals.collect()),
-        ("stray_files", strays.map(|path| path.to_string_lossy()).collect()),
+        ("side_files", side_files.iter().map(name).collect()),
+        ("stray_files", strays.iter().map(name).collect()),
     ])
 }

@@ -1,11 +1,15 @@
 //! What `zap info` says, in one shape for every format.
 
+use std::collections::BTreeSet;
+use std::fmt;
+
 use serde::Serialize;
 use serde_json::Value;
+use zap::vectors::VectorIndex;
 
 #[derive(Debug, Default, Serialize)]
 pub(crate) struct Info {
-    /// `zap`, `bleve`, `bolt`, `m3` or `seqdb`.
+    /// `zap`, `bleve`, `upside_down`, `bolt`, `m3` or `seqdb`.
     pub(crate) format: &'static str,
     /// The format's name for people.
     #[serde(skip)]
@@ -34,6 +38,47 @@ pub(crate) struct FieldInfo {
     /// The types of sections that this release does not know.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) unknown_sections: Vec<u16>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) vectors: Option<VectorInfo>,
+}
+
+#[derive(Debug, Serialize)]
+pub(crate) struct VectorInfo {
+    count: usize,
+    dims: usize,
+    metric: String,
+    optimized_for: &'static str,
+    /// The kinds of index that its segments have.
+    indexes: BTreeSet<String>,
+}
+
+impl VectorInfo {
+    pub(crate) fn new(index: &VectorIndex) -> Self {
+        let (spec, shape) = (index.spec(), index.lists_and_probes().map_or("flat", |_| "IVF"));
+        let binary = if index.faiss_bytes().1.is_some() { "binary " } else { "" };
+        Self {
+            count: index.len(),
+            dims: spec.dims,
+            metric: spec.metric.to_string(),
+            optimized_for: spec.optimization.name(),
+            indexes: [format!("{binary}{shape} {}", index.encoding())].into(),
+        }
+    }
+
+    /// Adds another segment's.
+    pub(crate) fn join(mut self, other: Self) -> Self {
+        self.count += other.count;
+        self.indexes.extend(other.indexes);
+        self
+    }
+}
+
+impl fmt::Display for VectorInfo {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { count, dims, metric, indexes, .. } = self;
+        let indexes = Vec::from_iter(indexes.iter().cloned()).join(", ");
+        write!(f, "{count} × {dims} vectors ({metric}; {indexes})")
+    }
 }
 
 impl Info {

@@ -8,14 +8,16 @@ mod pairs;
 mod segment;
 mod seqdb;
 mod terms;
+mod upside_down;
 
 use std::io::Write;
 use std::path::Path;
 
 use anyhow::Result;
+use zap_analysis::Omissions;
 use zap_bolt_segment::BoltSegment;
+use zap_index::UpsideDownIndex;
 
-pub(crate) use self::index::open_index;
 pub(crate) use self::info::{FieldInfo, Info};
 pub(crate) use self::terms::{TermFilter, unknown_field};
 
@@ -24,6 +26,7 @@ pub(crate) use self::terms::{TermFilter, unknown_field};
 pub(crate) enum Source {
     Segment(zap::Segment),
     Index(Box<zap_index::Index>),
+    UpsideDown(Box<UpsideDownIndex>),
     Bolt(BoltSegment),
     M3(zap_convert::m3::Files),
     SeqDb(zap_convert::seqdb::Files),
@@ -32,8 +35,16 @@ pub(crate) enum Source {
 impl Source {
     /// Goes by content, not by name.
     pub(crate) fn open(path: &Path) -> Result<Self> {
+        if UpsideDownIndex::is_at(path) {
+            return Ok(Self::UpsideDown(Box::new(UpsideDownIndex::open(path)?)));
+        }
+        Self::open_for_segments(path)
+    }
+
+    /// The same, but an `upside_down` index is refused with the command that converts it.
+    pub(crate) fn open_for_segments(path: &Path) -> Result<Self> {
         if path.is_dir() {
-            return Ok(Self::Index(Box::new(open_index(path)?)));
+            return Ok(Self::Index(Box::new(zap_index::Index::open(path)?)));
         }
         if let Some(pair) = pairs::open(path)? {
             return Ok(pair);
@@ -45,10 +56,23 @@ impl Source {
         }
     }
 
+    /// Whether it is known to have no live documents.
+    pub(crate) fn is_empty(&self) -> bool {
+        match self {
+            Self::Segment(segment) => segment.doc_count() == 0,
+            Self::Index(index) => index.doc_count().is_ok_and(|count| count == 0),
+            Self::UpsideDown(index) => index.store().is_ok_and(|store| store.is_empty()),
+            Self::Bolt(segment) => segment.doc_count() == 0,
+            Self::M3(files) => files.walk().is_ok_and(|mut all| all.next().is_none()),
+            Self::SeqDb(files) => files.info().is_ok_and(|info| info.documents == 0),
+        }
+    }
+
     pub(crate) fn contents(&self) -> &dyn Contents {
         match self {
             Self::Segment(segment) => segment,
             Self::Index(index) => &**index,
+            Self::UpsideDown(index) => &**index,
             Self::Bolt(segment) => segment,
             Self::M3(files) => files,
             Self::SeqDb(files) => files,
@@ -67,6 +91,17 @@ pub(crate) trait Contents {
     fn get(&self, id: &[u8], out: &mut dyn Write) -> Result<bool>;
 
     fn export(&self, out: &mut dyn Write) -> Result<()>;
+
+    /// Like `export`, with vectors if the format has any. Returns what is still left out.
+    fn export_with_vectors(&self, out: &mut dyn Write) -> Result<Omissions> {
+        self.export(out)?;
+        self.omissions(None)
+    }
+
+    /// What `export` leaves out, or `get` of `id`. Nothing, if the format keeps whole documents.
+    fn omissions(&self, _id: Option<&[u8]>) -> Result<Omissions> {
+        Ok(Omissions::default())
+    }
 
     /// Gives the terms of `field` that pass `filter`, in ascending order.
     fn terms(&self, field: &str, filter: &TermFilter, sink: TermSink<'_>) -> Result<()>;

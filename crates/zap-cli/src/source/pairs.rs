@@ -19,6 +19,7 @@ pub(super) fn open(path: &Path) -> Result<Option<Source>> {
 
 /// For a file that did not open as a segment: a damaged pair, if its companion is there.
 pub(super) fn open_damaged(path: &Path, error: zap::Error) -> Result<Source> {
+    seqdb::refuse_newer(path)?;
     if matches!(error.root(), zap::Error::Io(_)) {
         return Err(error.into());
     }

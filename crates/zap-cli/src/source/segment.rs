@@ -6,9 +6,9 @@ use anyhow::Result;
 use zap::dictionary::Automaton;
 use zap::footer::SectionType;
 use zap::{DocNum, Field, Segment, Terms};
-use zap_analysis::Exporter;
+use zap_analysis::{Exporter, Omissions};
 
-use super::info::add_bytes;
+use super::info::{VectorInfo, add_bytes};
 use super::terms::unknown_field;
 use super::{Contents, FieldInfo, Info, TermFilter, TermSink};
 use crate::terminal;
@@ -44,11 +44,23 @@ impl Contents for Segment {
     }
 
     fn export(&self, out: &mut dyn Write) -> Result<()> {
-        let (nesting, mut exporter) = (self.nesting()?, Exporter::new(self)?);
-        for doc in (0..self.doc_count()).map(DocNum).filter(|&doc| nesting.parent(doc).is_none()) {
-            terminal::json_line(out, &exporter.record(doc)?)?;
+        print_records(self, Exporter::new(self)?, out)
+    }
+
+    fn export_with_vectors(&self, out: &mut dyn Write) -> Result<Omissions> {
+        print_records(self, Exporter::new(self)?.with_vectors(None)?, out)?;
+        let mut omissions = self.omissions(None)?;
+        omissions.keep_vectors([self]);
+        Ok(omissions)
+    }
+
+    fn omissions(&self, id: Option<&[u8]>) -> Result<Omissions> {
+        let mut omissions = Omissions::default();
+        match id.map(|id| self.find(id)).transpose()?.flatten() {
+            Some(doc) => omissions.add_document(self, doc),
+            None => omissions.add_segment(self),
         }
-        Ok(())
+        Ok(omissions)
     }
 
     fn terms(&self, name: &str, filter: &TermFilter, sink: TermSink<'_>) -> Result<()> {
@@ -75,6 +87,14 @@ impl Contents for Segment {
     }
 }
 
+fn print_records(segment: &Segment, mut exporter: Exporter<'_>, out: &mut dyn Write) -> Result<()> {
+    let nesting = segment.nesting()?;
+    for doc in (0..segment.doc_count()).map(DocNum).filter(|&doc| nesting.parent(doc).is_none()) {
+        terminal::json_line(out, &exporter.record(doc)?)?;
+    }
+    Ok(())
+}
+
 fn drain<A: Automaton>(mut terms: Terms<'_, A>, sink: TermSink<'_>) -> Result<()> {
     while let Some((term, list)) = terms.next()? {
         sink(term, list.len().into())?;
@@ -90,6 +110,7 @@ fn field_info(field: Field<'_>) -> Result<FieldInfo> {
     add_bytes(&mut sections, "doc_values", space.doc_values);
     add_bytes(&mut sections, "synonyms", space.synonyms);
     add_bytes(&mut sections, "vectors", space.vectors);
+    add_bytes(&mut sections, "shapes", space.shapes);
     let types = field.raw_sections()?.into_iter().map(|section| section.section_type);
     Ok(FieldInfo {
         name: field.name().into_owned(),
@@ -99,6 +120,8 @@ fn field_info(field: Field<'_>) -> Result<FieldInfo> {
         options: field
             .options()
             .map(|options| options.iter_names().map(|(name, _)| name.to_lowercase()).collect()),
+        // `verify` tells of an index that cannot be read.
+        vectors: field.vectors().ok().flatten().map(VectorInfo::new),
         unknown_sections: types
             .filter(|&kind| kind != SectionType::VECTORS)
             .map(|kind| kind.0)

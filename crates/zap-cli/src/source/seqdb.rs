@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use anyhow::Result;
-use zap_convert::seqdb::{Files, record};
+use zap_convert::seqdb::{Files, find_by_key, record};
 use zap_seqdb::{BlockKind, Fraction, Id, Lid};
 
 use super::terms::unknown_field;
@@ -118,7 +118,7 @@ impl Contents for Files {
     }
 }
 
-/// Takes `name` for an id as seq-db shows it, for `MID-RID` as a dump has them, or for an `_id` token.
+/// Takes `name` for an id as seq-db shows it, for `MID-RID` as a dump has them, or for a text's `_id`.
 fn find(fraction: &Fraction<'_>, name: &[u8]) -> Result<Option<Lid>> {
     let decimal = || {
         let (mid, rid) = str::from_utf8(name).ok()?.split_once('-')?;
@@ -129,7 +129,7 @@ fn find(fraction: &Fraction<'_>, name: &[u8]) -> Result<Option<Lid>> {
             return Ok(Some(lid));
         }
     }
-    Ok(fraction.lids_of(b"_id", name)?.first().copied())
+    Ok(find_by_key(fraction, name)?)
 }
 
 /// Fields share their blocks of tokens, so only their LIDs are counted.

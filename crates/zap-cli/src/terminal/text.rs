@@ -28,10 +28,7 @@ impl fmt::Display for Escaped<'_> {
                 match character {
                     '\\' if self.doubles_backslashes => f.write_str("\\\\"),
                     '\0'..' ' | '\x7f' => write!(f, "{}", (character as u8).escape_ascii()),
-                    // The other controls, and the marks that reorder a line.
-                    '\u{80}'..'\u{a0}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => {
-                        write!(f, "{}", character.escape_unicode())
-                    }
+                    _ if is_layout_control(character) => character.escape_unicode().fmt(f),
                     _ => f.write_char(character),
                 }?;
             }
@@ -39,6 +36,14 @@ impl fmt::Display for Escaped<'_> {
         }
         Ok(())
     }
+}
+
+/// The controls beyond ASCII, and the marks that reorder or break a line.
+pub(super) fn is_layout_control(character: char) -> bool {
+    matches!(
+        character,
+        '\u{7f}'..'\u{a0}' | '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}'
+    )
 }
 
 /// A size such as `1.5 MiB`.

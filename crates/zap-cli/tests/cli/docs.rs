@@ -4,7 +4,7 @@ use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use crate::support::{Scratch, ZAP, testdata};
+use crate::support::{Scratch, ZAP, assert_has, testdata};
 
 /// What the README's first command does, by way of Cargo.
 const QUICK_START: &str = "zap build testdata/books.jsonl -o books.bleve --force";
@@ -34,6 +34,10 @@ fn each_page_works_alone_and_after_the_others() {
     let docs = fs::read_dir(testdata("../docs")).unwrap().map(|entry| entry.unwrap().path());
     let pages: Vec<PathBuf> = docs.filter(|path| path.extension().unwrap() == "md").collect();
     pages.iter().for_each(|page| run_in_one_clone(examples(page)));
+    run_in_one_clone(examples(&testdata("../crates/zap-cli/README.md")));
+    for page in ["../docs/commands.md", "../docs/input.md", "../crates/zap-cli/README.md"] {
+        assert_has(&examples(&testdata(page)).concat(), "zap ");
+    }
 
     let readme = testdata("../README.md");
     assert!(fs::read_to_string(&readme).unwrap().contains(&QUICK_START["zap ".len()..]));

@@ -49,9 +49,12 @@ fn info_shows_snapshots_deletions_and_stray_files() {
     assert_eq!(info["stray_files"], json!(["store/._000000000002.zap", "store/000000000009.zap"]));
     assert_eq!(info["sections"]["stray_files"], 4);
 
-    let verdict = scratch.ok("verify go.bleve");
-    assert_has(&verdict, "warning: go.bleve/store/._000000000002.zap: no snapshot names it");
-    scratch.ok("compact go.bleve -o small.bleve");
+    let verdict = scratch.run("verify go.bleve");
+    assert_eq!(verdict.code, 1);
+    assert_has(&verdict.stdout, "damage: go.bleve/store/._000000000002.zap: its name is no number");
+    assert_has(&verdict.stdout, "warning: go.bleve/store/000000000009.zap: no snapshot names it");
+    let said = scratch.run("compact go.bleve -o small.bleve").stderr;
+    assert_has(&said, "000000000009.zap: left behind, as it is newer than root.bolt");
     assert_eq!(self::info(&scratch, "small.bleve")["stray_files"], json!([]));
 }
 
@@ -135,7 +138,7 @@ fn other_directories_are_named_for_what_they_are() {
     let scratch = Scratch::new();
     fs::create_dir(scratch.path("old")).unwrap();
     assert_has(&scratch.fails("info old"), "old: this is not a Bleve index");
-    scratch.write("old/index_meta.json", r#"{"storage":"boltdb","index_type":"upside_down"}"#);
+    scratch.write("old/index_meta.json", r#"{"storage":"goleveldb","index_type":"upside_down"}"#);
     for command in ["info old", "verify old", "repair old -o new"] {
         assert_has(&scratch.fails(command), "old: this is an upside_down index");
     }

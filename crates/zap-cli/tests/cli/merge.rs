@@ -105,7 +105,20 @@ mod limits {
         while scratch.names().is_empty() && child.try_wait().unwrap().is_none() {
             std::thread::yield_now();
         }
-        shell(&scratch, &format!("kill -INT {}", child.id()));
+        // In a script's background job Ctrl-C is ignored, and then the command ignores it too.
+        let is_ignored = shell(&scratch, "kill -INT $$").status.success();
+        let signal = if is_ignored { "TERM" } else { "INT" };
+        shell(&scratch, &format!("kill -{signal} {}", child.id()));
         assert_eq!((child.wait().unwrap().code(), scratch.names()), (Some(130), Vec::new()));
     }
+}
+
+#[test]
+fn a_segment_under_a_name_of_another_format_gets_a_warning() {
+    let scratch = Scratch::new();
+    scratch.build("a.zap", r#"{"a": "x"}"#);
+    let said = scratch.run("merge a.zap -o b.index").stderr;
+    assert_has(&said, "b.index is a ZAP segment, not a seq-db fraction");
+    let said = scratch.run("convert a.zap -o b.bleve").stderr;
+    assert_has(&said, "not an index directory; `zap join`");
 }

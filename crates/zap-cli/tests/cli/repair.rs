@@ -47,7 +47,7 @@ fn the_records_of_a_cut_segment_are_indexed_again() {
         assert!(terms("out") == terms("go.bleve"), "{field}");
     }
     assert_eq!(
-        scratch.read("out/store/000000000001.zap"),
+        scratch.read("out/store/000000000002.zap"),
         scratch.read("go.bleve/store/000000000002.zap")
     );
 }
@@ -89,10 +89,15 @@ fn a_lost_root_warns_and_takes_the_mapping_from_its_remains_or_from_the_flag() {
     scratch.ok("merge sound out -o same-mapping");
 
     std::fs::remove_file(scratch.path("torn/store/root.bolt")).unwrap();
-    assert_has(&scratch.ok("repair torn -o out --force"), "lost: the mapping");
+    let said = scratch.ok("repair torn -o out --force");
+    for words in ["lost: the mapping", "fail outright", "--mapping THAT_INDEX"] {
+        assert_has(&said, words);
+    }
     scratch.fails("merge sound out -o other-mapping");
-    scratch.ok("repair torn -o out --force --mapping en.json");
-    scratch.ok("merge sound out -o same-mapping --force");
+    for source in ["en.json", "sound"] {
+        scratch.ok(&format!("repair torn -o out --force --mapping {source}"));
+        scratch.ok("merge sound out -o same-mapping --force");
+    }
 }
 
 #[test]
@@ -176,13 +181,13 @@ fn a_segment_that_we_rewrite_declares_what_its_neighbours_hold() {
     };
 
     scratch.ok("join first second third -o converted --format-version 17");
-    assert!(declares_all("converted/store/000000000002.zap"));
+    assert!(declares_all("converted/store/000000000003.zap"));
 
     // The type was not stored, so the mapping no longer takes the field.
-    let cut = "converted/store/000000000003.zap";
+    let cut = "converted/store/000000000004.zap";
     scratch.write(cut, &scratch.read(cut)[..40]);
     scratch.ok("repair converted -o repaired");
-    assert!(declares_all("repaired/store/000000000003.zap"));
+    assert!(declares_all("repaired/store/000000000005.zap"));
 }
 
 #[test]

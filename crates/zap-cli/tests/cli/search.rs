@@ -55,8 +55,18 @@ fn a_segment_is_searched_under_the_mapping_that_is_named() {
     scratch.write("en.json", r#"{"default_analyzer":"en"}"#);
     assert_eq!(scratch.ok("search books.zap whales"), "0 hits\n");
     assert_has(&scratch.ok("search books.zap whales --mapping en.json"), "2 hits");
-    scratch.write("fr.json", r#"{"default_analyzer":"fr"}"#);
-    assert_has(&scratch.fails("search books.zap whales --mapping fr.json"), "`fr`");
+    scratch.write("xx.json", r#"{"default_analyzer":"xx"}"#);
+    assert_has(&scratch.fails("search books.zap whales --mapping xx.json"), "`xx`");
+}
+
+#[test]
+fn a_query_may_repeat_a_word_without_end_but_a_phrase_may_not() {
+    let scratch = Scratch::new();
+    scratch.build("x.zap", &format!(r#"{{"v":"{}"}}"#, "x ".repeat(10_000)));
+    let search = |query: &str| scratch.run_args(&["search", "x.zap", query]);
+    assert_has(&search(&"x ".repeat(8000)).stdout, "v: x x x");
+    assert_has(&search(&format!("\"{}\"", "x ".repeat(128))).stdout, "1 hit");
+    assert_has(&search(&format!("\"{}\"", "x ".repeat(129))).stderr, "at most 128 times");
 }
 
 #[test]

@@ -4,6 +4,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
+use serde_json::Value;
+
 pub(crate) const ZAP: &str = env!("CARGO_BIN_EXE_zap");
 
 /// Records whose export is themselves.
@@ -84,6 +86,25 @@ impl Scratch {
         outcome.stderr
     }
 
+    /// Has `zap` build the index `output` from a pipe, and returns once the work has begun.
+    #[cfg(unix)]
+    pub(crate) fn start_build(&self, mut zap: Command, output: &str) -> std::process::Child {
+        zap.args(["build", "-", "--force", "-o", output]);
+        let mut child = zap.stdin(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+        while !self.names().iter().any(|name| name.starts_with(".zap-")) {
+            assert_eq!(child.try_wait().unwrap(), None);
+            std::thread::sleep(std::time::Duration::from_millis(5));
+        }
+        child
+    }
+
+    /// The result of a JSON request to the indexes that `paths` names.
+    #[track_caller]
+    pub(crate) fn answer(&self, paths: &str, request: &Value) -> Value {
+        self.write("request.json", request.to_string());
+        self.ok(&format!("search {paths} --request request.json")).parse().unwrap()
+    }
+
     /// Builds `output` from `records`.
     #[track_caller]
     pub(crate) fn build(&self, output: &str, records: &str) {
@@ -95,4 +116,10 @@ impl Scratch {
 #[track_caller]
 pub(crate) fn assert_has(text: &str, part: &str) {
     assert!(text.contains(part), "expected {part:?} in {text:?}");
+}
+
+/// The ids of a result's hits, with spaces between them.
+pub(crate) fn ids(result: &Value) -> String {
+    let hits = result["hits"].as_array().unwrap().iter();
+    hits.map(|hit| hit["id"].as_str().unwrap()).collect::<Vec<_>>().join(" ")
 }

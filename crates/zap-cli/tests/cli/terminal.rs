@@ -1,4 +1,4 @@
-//! What people see: help, colour, progress, pictures, and the manual's commands.
+//! What people see: help, colour, progress, and pictures.
 
 use crate::support::{RECORDS, Scratch, assert_has};
 
@@ -44,19 +44,36 @@ fn info_draws_sections_and_fields_in_aligned_columns() {
     assert!(info.lines().all(|line| line.chars().count() <= 80), "{info}");
 }
 
+#[test]
+fn arguments_and_names_cannot_steer_the_terminal_or_forge_a_line() {
+    let scratch = Scratch::new();
+    scratch.write("m.json", r#"{"default_analyzer":"a\nFORGED"}"#);
+    scratch.write("in.jsonl", RECORDS);
+    for (arguments, shown) in [
+        (&["info", "x", "y\x1b]0;T\x07"][..], r"y\x1b]0;T\x07"),
+        (&["info", "--x\nFORGED"], r"--x\nFORGED"),
+        (&["search", "x", "y", "--limit", "\u{202e}"], r"\u{202e}"),
+        (&["info", "x\nFORGED"], r"x\nFORGED"),
+        (&["build", "in.jsonl", "--mapping", "m.json", "-o", "a"], r"a\nFORGED"),
+    ] {
+        let said = scratch.run_args(arguments).stderr;
+        assert_has(&said, shown);
+        assert!(!said.contains(['\x07', '\u{202e}']) && !said.contains("\nFORGED"), "{said:?}");
+    }
+}
+
 #[cfg(unix)]
 mod unix {
-    use std::fs::{self, File};
+    use std::fs::File;
     use std::io::{Read, Write};
-    use std::path::Path;
     use std::process::{Child, Command, Stdio};
     use std::sync::mpsc::{self, Receiver};
-    use std::{env, thread};
+    use std::thread;
 
     use rustix::fs::{Mode, OFlags};
     use rustix::pty::{self, OpenptFlags};
 
-    use crate::support::{RECORDS, Scratch, ZAP, assert_has, testdata};
+    use crate::support::{RECORDS, Scratch, ZAP, assert_has};
 
     /// Starts `command` with its output on a pseudo-terminal, and hands over what appears there.
     fn on_terminal(mut command: Command) -> (Child, Receiver<Vec<u8>>) {
@@ -105,6 +122,34 @@ mod unix {
     }
 
     #[test]
+    fn text_that_reorders_a_line_is_escaped_on_a_terminal_and_kept_in_a_pipe() {
+        let scratch = Scratch::new();
+        let marks = ['\u{200f}', '\u{2028}', '\u{202e}', '\u{2067}'];
+        let text = format!("whale {} \x1b]0;T", String::from_iter(marks));
+        scratch.build("b.zap", &serde_json::json!({ "_id": text, "v": text }).to_string());
+        scratch.write("ansi.json", r#"{"query":{"match":"whale"},"highlight":{"style":"ansi"}}"#);
+        let json = [
+            "export b.zap",
+            "dump b.zap",
+            "search b.zap whale --json",
+            "search b.zap --request ansi.json",
+        ];
+        let for_people = [
+            "terms b.zap _id",
+            "search b.zap whale",
+            "search b.zap whale --facet _id",
+            "search b.zap whale --fields v",
+        ];
+        for arguments in json.into_iter().chain(for_people) {
+            let shown = shown_by(zap(&scratch, arguments));
+            assert!(!shown.contains(marks) && !shown.contains("\x1b]"), "{arguments}: {shown:?}");
+            assert_has(&shown, if json.contains(&arguments) { r"\u202e" } else { r"\u{202e}" });
+        }
+        json.iter()
+            .for_each(|arguments| assert_has(&scratch.ok(arguments), &String::from_iter(marks)));
+    }
+
+    #[test]
     fn progress_shows_on_a_terminal_alone_and_is_cleared() {
         let scratch = Scratch::new();
         let build = |output| {
@@ -133,24 +178,5 @@ mod unix {
 
         let message = String::from_utf8(piped.wait_with_output().unwrap().stderr).unwrap();
         assert!(message.starts_with("Wrote piped.zap") && message.lines().count() == 1);
-    }
-
-    #[test]
-    fn the_commands_in_the_manual_run_as_printed() {
-        let directory = Path::new(ZAP).parent().unwrap().to_owned();
-        let path = env::var_os("PATH").unwrap();
-        let path = env::join_paths([directory].into_iter().chain(env::split_paths(&path))).unwrap();
-        for page in ["docs/commands.md", "docs/input.md", "crates/zap-cli/README.md"] {
-            let text = fs::read_to_string(testdata("..").join(page)).unwrap();
-            let blocks = text.split("```sh\n").skip(1);
-            let script: String = blocks.map(|rest| rest.split_once("```").unwrap().0).collect();
-            assert_has(&script, "zap ");
-
-            let scratch = Scratch::new();
-            std::os::unix::fs::symlink(testdata(""), scratch.path("testdata")).unwrap();
-            let mut shell = scratch.command("sh");
-            let output = shell.env("PATH", &path).args(["-exc", &script]).output().unwrap();
-            assert!(output.status.success(), "{page}: {}", String::from_utf8_lossy(&output.stderr));
-        }
     }
 }

@@ -1,27 +1,31 @@
 //! `zap search`.
 
-use std::collections::BTreeSet;
-use std::io::{self, Write};
+mod facets;
+mod indexes;
+mod listing;
+mod requests;
+
+use std::ffi::OsString;
 use std::path::PathBuf;
 
-use anstyle::{AnsiColor, Style};
-use anyhow::{Result, anyhow, bail};
-use serde_json::{Value, json};
-use zap::{RoaringBitmap, Segment};
-use zap_analysis::Mapping;
-use zap_search::{Fragment, Hit, Query, QueryError, Results, Searcher};
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use clap::builder::{OsStringValueParser, TypedValueParser};
+use zap_search::{Highlight, Query, QueryError, Request, Searcher};
 
+use self::facets::{Counted, Counts};
+use self::indexes::{Indexes, Opened};
+use self::listing::{Entries, Entry, Listing};
 use crate::input;
-use crate::source::{Source, unknown_field};
-use crate::terminal::{self, Escaped, FAINT, HEADING};
+use crate::terminal::{self, Escaped};
 
-const MATCH: Style = AnsiColor::Magenta.on_default().bold();
 /// How many bytes of a query an error shows on either side of its place.
 const CONTEXT: usize = 36;
 
-/// Find documents with Bleve's query-string syntax, best first
+/// Find documents with Bleve's query-string syntax, or answer its JSON search requests
 #[derive(Debug, clap::Args)]
-#[command(after_help = r#"Clauses:
+#[command(
+    override_usage = "zap search [OPTIONS] <PATH>... <QUERY>\n       zap search <PATH>... --request <FILE>",
+    after_help = r#"Clauses:
   whale  title:whale          a word, in any field or in one
   +whale  -whale              required, or excluded
   "white whale"               a phrase
@@ -29,139 +33,181 @@ const CONTEXT: usize = 36;
   whale~2  whale^3            within two edits, or with three times the weight
   year:>=1851  seen:<"2024-02-29"
 
-Example:
-  zap search books.bleve '+body:"white whale" year:<1900'"#)]
+Examples:
+  zap search books.bleve '+body:"white whale" year:<1900'
+  zap search books.bleve more.bleve sea --sort -year --fields title,year --facet tags
+  echo '{"query": {"match": "whale"}, "highlight": {}}' | zap search books.bleve --request -"#
+)]
 pub(super) struct Search {
-    /// A segment or an index
-    path: PathBuf,
+    /// Segments or indexes, and then the query: clauses, separated by spaces
+    #[arg(required = true, value_name = "PATH", value_parser = OsStringValueParser::new().try_map(refuse_flag))]
+    words: Vec<PathBuf>,
 
-    /// Clauses, separated by spaces
-    #[arg(allow_hyphen_values = true, value_parser = refuse_flag)]
-    query: String,
+    /// Answer each of Bleve's JSON search requests in FILE, or in standard input for -, with a line of JSON
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["limit", "from", "sort", "fields", "facet"])]
+    request: Option<PathBuf>,
 
     /// The most hits to show
     #[arg(long, value_name = "N", default_value_t = 10)]
     limit: usize,
 
+    /// Skip the first N hits
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    from: usize,
+
+    /// Order by these fields, descending after a hyphen, and then by score and id
+    #[arg(long, value_name = "FIELD,...", value_delimiter = ',', allow_hyphen_values = true)]
+    sort: Vec<String>,
+
+    /// Show the stored values of these fields, or of all for '*', in place of a fragment
+    #[arg(long, value_name = "FIELD,...", value_delimiter = ',')]
+    fields: Vec<String>,
+
+    /// Draw the most frequent values of FIELD among all hits; may be repeated
+    #[arg(long, value_name = "FIELD")]
+    facet: Vec<String>,
+
     /// Print one JSON object: the total, and the id and score of each hit
     #[arg(long)]
     json: bool,
 
-    /// The mapping that a segment was built with [default: an index's own, else Bleve's default]
+    /// The mapping that a segment was built with, or an index that has it [default: an index's own, else Bleve's default]
     #[arg(long, value_name = "FILE")]
     mapping: Option<PathBuf>,
 }
 
 impl Search {
     pub(super) fn run(self) -> Result<()> {
-        let query = Query::parse(&self.query).map_err(|error| self.point_at(&error))?;
-        let mapping = self.mapping.as_deref().map(input::read_mapping).transpose()?;
-        match Source::open(&self.path)? {
-            Source::Segment(segment) => {
-                let segments = [(&segment, &RoaringBitmap::new())];
-                self.search(&query, &mapping.unwrap_or_default(), segments)
-            }
-            Source::Index(index) => {
-                let segments = index.segments().iter().map(|one| (one.segment(), one.deleted()));
-                self.search(&query, &mapping.map_or_else(|| index.mapping(), Ok)?, segments)
-            }
-            _ => bail!(
-                "{}: only segments and indexes can be searched; `zap convert --to zap` makes one",
-                self.path.display()
-            ),
+        if let Some(file) = &self.request {
+            return requests::answer_all(&Indexes::new(&self.open(&self.words)?)?, file);
         }
-    }
-
-    fn search<'a>(
-        &self,
-        query: &Query,
-        mapping: &'a Mapping,
-        segments: impl IntoIterator<Item = (&'a Segment, &'a RoaringBitmap)>,
-    ) -> Result<()> {
-        let segments: Vec<_> = segments.into_iter().collect();
-        let searcher = Searcher::new(mapping, segments.iter().copied())?;
-        warn_of_unknown_fields(query, mapping, segments.iter().map(|&(segment, _)| segment));
-        let search = if self.json { Searcher::search } else { Searcher::search_with_fragments };
-        let results = search(&searcher, query, self.limit).map_err(|error| match error {
-            zap_search::Error::Query(error) => self.point_at(&error),
-            error => error.into(),
+        let (paths, text) = self.paths_and_query()?;
+        let query = Query::parse(text).map_err(|error| point_at(text, &error))?;
+        let opened = self.open(paths)?;
+        let indexes = Indexes::new(&opened)?;
+        indexes.warn_of_unknown_fields(query.fields().chain(self.named_fields().map(Some)));
+        let total = self.list(&indexes, &query).map_err(|error| match error.downcast_ref() {
+            Some(zap_search::Error::Query(error)) => point_at(text, error),
+            _ => error,
         })?;
-        if self.json { terminal::print_json(&to_json(&results)) } else { print(&results) }
+        if total == 0 {
+            indexes.give_hints(&query);
+        }
+        Ok(())
     }
 
-    /// The error, and below it the query with its place marked.
-    fn point_at(&self, error: &QueryError) -> anyhow::Error {
-        let (query, start) = (self.query.as_str(), error.span.start);
-        let from = query.floor_char_boundary(start.saturating_sub(CONTEXT));
-        let to = query.ceil_char_boundary(start + CONTEXT);
-        let [before, place, shown] = [from..start, start..error.span.end.min(to), from..to]
-            .map(|range| Escaped::message(&query[range]).to_string());
-        let (indent, width) = (before.chars().count(), place.chars().count().max(1));
-        anyhow!("{error}\n  {shown}\n  {}{}", " ".repeat(indent), "^".repeat(width))
+    fn paths_and_query(&self) -> Result<(&[PathBuf], &str)> {
+        let Some((query, paths @ [_, more @ ..])) = self.words.split_last() else {
+            bail!("give a query after the path, or a file of requests with --request");
+        };
+        for path in more {
+            ensure!(
+                !matches!(path.try_exists(), Ok(false)),
+                "{}: there is no such file; a query of several words needs quotation marks",
+                path.display()
+            );
+        }
+        Ok((paths, query.to_str().context("the query is not UTF-8")?))
     }
-}
 
-/// A query may start with a hyphen, so a misspelt flag would pass for one.
-fn refuse_flag(text: &str) -> Result<String> {
-    if text.strip_prefix("--").is_some_and(|name| name.starts_with(char::is_alphabetic)) {
-        bail!("there is no such flag");
+    fn open(&self, paths: &[PathBuf]) -> Result<Vec<Opened>> {
+        let mapping = self.mapping.as_deref().map(input::read_mapping).transpose()?;
+        Opened::all(paths, mapping.as_ref())
     }
-    Ok(text.to_owned())
-}
 
-/// Bleve finds nothing in such a field, which looks just like an honest miss.
-fn warn_of_unknown_fields<'a>(
-    query: &Query,
-    mapping: &Mapping,
-    segments: impl Iterator<Item = &'a Segment>,
-) {
-    let known: BTreeSet<_> = segments.flat_map(Segment::fields).map(|field| field.name()).collect();
-    for named in query.fields().collect::<BTreeSet<_>>() {
-        let field = named.unwrap_or(mapping.default_field());
-        if !known.contains(field) {
-            let why = if named.is_none() { "name a field, as in title:whale: " } else { "" };
-            terminal::warn(format_args!("{why}{}", unknown_field(field, known.iter())));
+    /// The fields that the flags name.
+    fn named_fields(&self) -> impl Iterator<Item = &str> {
+        let sorted = self.sort.iter().map(|key| key.strip_prefix(['-', '+']).unwrap_or(key));
+        let others = self.fields.iter().chain(&self.facet).map(String::as_str);
+        sorted.chain(others).filter(|name| !["*", "_score"].contains(name))
+    }
+
+    /// Prints the hits, and returns how many there are in all.
+    fn list(&self, indexes: &Indexes<'_>, query: &Query) -> Result<u64> {
+        let is_plain = self.sort.is_empty() && self.fields.is_empty() && self.facet.is_empty();
+        match &indexes.searchers[..] {
+            [only] if is_plain => self.list_best(only, query),
+            _ => self.list_by_request(indexes, query),
         }
     }
+
+    fn print<'l>(&self, total: u64, hits: Entries<'l>, facets: Vec<Counts<'l>>) -> Result<u64> {
+        let from = (self.from > 0 || !self.sort.is_empty()).then_some(self.from);
+        let listing = Listing { total, hits, from, facets };
+        if self.json { listing.print_json() } else { listing.print() }.map(|()| total)
+    }
+
+    /// Unlike a request, this keeps ids that are not UTF-8, and shows a value of a hit with no matches.
+    fn list_best(&self, searcher: &Searcher<'_>, query: &Query) -> Result<u64> {
+        let search = if self.json { Searcher::search } else { Searcher::search_with_fragments };
+        let results = search(searcher, query, self.from.saturating_add(self.limit))?;
+        let hits = results.hits.iter().skip(self.from).map(|hit| Ok(Entry::from(hit)));
+        self.print(results.total, Box::new(hits), Vec::new())
+    }
+
+    fn list_by_request(&self, indexes: &Indexes<'_>, query: &Query) -> Result<u64> {
+        let order = self.sort.iter().map(String::as_str).chain(["-_score", "_id"]);
+        let mut request = Request::new(query.clone()).size(self.limit).from(self.from).sort(order);
+        request = match self.json || !self.fields.is_empty() {
+            true => request.fields(&self.fields),
+            false => request.highlight(Highlight::html()),
+        };
+        let counted = self.facet.iter().map(|field| Counted::new(indexes, field));
+        let counted = counted.collect::<Result<Vec<_>>>()?;
+        request = counted.iter().fold(request, |request, it| request.facet(it.field, it.facet()));
+
+        let (results, hits) = indexes.answer(&request)?;
+        let names_index = indexes.searchers.len() > 1;
+        let facets = counted.iter().map(|it| it.counts(&results.facets[it.field])).collect();
+        let hits = hits.map(|hit| hit.map(|hit| Entry::new(hit, names_index)));
+        self.print(results.total, Box::new(hits), facets)
+    }
 }
 
-fn to_json(results: &Results<'_>) -> impl serde::Serialize {
-    #[derive(serde::Serialize)]
-    struct Answer {
-        total: u64,
-        hits: Vec<Value>,
-    }
-    let hit = |hit: &Hit<'_>| json!({ "id": terminal::bytes_to_json(hit.id), "score": hit.score });
-    Answer { total: results.total, hits: results.hits.iter().map(hit).collect() }
+/// The error, and below it the query with its place marked.
+fn point_at(query: &str, error: &QueryError) -> anyhow::Error {
+    let start = error.span.start;
+    let from = query.floor_char_boundary(start.saturating_sub(CONTEXT));
+    let to = query.ceil_char_boundary(start + CONTEXT);
+    let [before, place, shown] = [from..start, start..error.span.end.min(to), from..to]
+        .map(|range| Escaped::message(&query[range]).to_string());
+    let (indent, width) = (before.chars().count(), place.chars().count().max(1));
+    let marks = format!("  {}{}", " ".repeat(indent), "^".repeat(width));
+    terminal::with_line(terminal::with_line(anyhow!("{error}"), format!("  {shown}")), marks)
 }
 
-fn print(results: &Results<'_>) -> Result<()> {
-    let mut out = terminal::styled_out();
-    for hit in &results.hits {
-        let id = Escaped::new(hit.id);
-        writeln!(out, "{HEADING}{id}{HEADING:#}  {FAINT}{:.6}{FAINT:#}", hit.score)?;
-        hit.fragment.iter().try_for_each(|fragment| print_fragment(&mut out, fragment))?;
+/// A query may start with a hyphen, and clap cannot allow that in a list that flags may follow. So
+/// in the arguments of `zap search`, this moves such a query to the end, behind `--`.
+pub(super) fn shield_query(mut arguments: Vec<OsString>) -> Vec<OsString> {
+    let is_search = arguments.get(1).is_some_and(|command| command == "search");
+    if !is_search || arguments.iter().any(|argument| argument == "--") {
+        return arguments;
     }
-    let total = terminal::count(results.total, "hit");
-    match results.hits.len() as u64 {
-        shown if shown == results.total || shown == 0 => writeln!(out, "{total}")?,
-        shown => writeln!(out, "The best {shown} of {total}")?,
+    let search = <Search as clap::Args>::augment_args(clap::Command::new("search"));
+    let flag = |word: &OsString| {
+        let name = word.to_str()?.strip_prefix("--")?.split('=').next();
+        search.get_arguments().find(|flag| flag.get_long() == name)
+    };
+    let is_query = |&at: &usize| {
+        let (before, word) = (&arguments[at - 1], &arguments[at]);
+        let is_value = flag(before).is_some_and(|flag| flag.get_action().takes_values())
+            && !before.as_encoded_bytes().contains(&b'=');
+        let is_flag = flag(word).is_some() || word == "-h" || word == "--help";
+        matches!(word.as_encoded_bytes(), [b'-', _, ..]) && !is_value && !is_flag
+    };
+    if let Some(at) = (2..arguments.len()).rfind(is_query) {
+        let query = arguments.remove(at);
+        arguments.extend(["--".into(), query]);
     }
-    Ok(out.flush()?)
+    arguments
 }
 
-fn print_fragment(out: &mut impl Write, fragment: &Fragment) -> io::Result<()> {
-    // A line break becomes a space, which has its length, so the matches stay where they are.
-    let text = fragment.text.replace(['\n', '\r', '\t'], " ");
-    let ellipsis = |is_cut| if is_cut { "…" } else { "" };
-    let field = Escaped::new(&fragment.field);
-    write!(out, "  {FAINT}{field}:{FAINT:#} {}", ellipsis(fragment.cut_start))?;
-    let mut printed = 0;
-    for span in &fragment.matches {
-        let [plain, found] =
-            [&text[printed..span.start], &text[span.clone()]].map(Escaped::message);
-        write!(out, "{plain}{MATCH}{found}{MATCH:#}")?;
-        printed = span.end;
-    }
-    writeln!(out, "{}{}", Escaped::message(&text[printed..]), ellipsis(fragment.cut_end))
+/// A misspelt flag would pass for a query.
+fn refuse_flag(word: OsString) -> Result<PathBuf> {
+    let name = word.to_str().and_then(|word| word.strip_prefix("--"));
+    ensure!(
+        !name.is_some_and(|name| name.starts_with(char::is_alphabetic)),
+        "there is no such flag"
+    );
+    Ok(word.into())
 }

@@ -117,3 +117,10 @@ fn damaged_gzip_is_an_error_even_when_skipping() {
         );
     }
 }
+
+#[test]
+fn a_wrong_guess_of_the_encoding_names_the_flag_that_mends_it() {
+    let table = b"city,n\nPlze\xf2,1";
+    assert_has(&assert_same("a.csv", table, r#"{"city":"Plzeò","n":1}"#), "--encoding");
+    assert_same("a.csv --encoding windows-1250", table, r#"{"city":"Plzeň","n":1}"#);
+}

@@ -1,7 +1,11 @@
 //! Input files as people save them. Each form must give what the clean JSON Lines give.
 
 mod encodings;
+mod ids;
 mod json;
+mod missing;
+mod spellings;
+mod surroundings;
 mod tables;
 
 use std::fs::{self, File};
@@ -22,6 +26,8 @@ crème"
 emma,"Emma ""W.""; a {life]",90210,1815,-3.25,2024-02-28,true,
 "#;
 
+const MAPPED: &str = " --mapping m.json";
+
 /// A build that succeeded.
 struct Built {
     export: String,
@@ -40,10 +46,21 @@ fn build_in(scratch: &Scratch, arguments: &str) -> Built {
     Built { export: scratch.ok("export out.zap"), dump: scratch.ok("dump out.zap"), warnings }
 }
 
-/// A directory with `content` in the file that the first of `arguments` names.
+/// Declares `d` a date and `n` a number, also within `o`, and `t` text and `b` a boolean.
+fn mapping() -> serde_json::Value {
+    let field =
+        |kind| serde_json::json!({"fields": [{"type": kind, "store": true, "index": true}]});
+    let (d, n, t, b) = (field("datetime"), field("number"), field("text"), field("boolean"));
+    let o = serde_json::json!({"properties": {"d": d, "n": n}});
+    serde_json::json!({"default_mapping": {"properties": {"d": d, "n": n, "t": t, "b": b, "o": o}}})
+}
+
+/// A directory with `content` in the file that the first of `arguments` names, and the
+/// [`mapping`] in `m.json`.
 fn scratch_with(arguments: &str, content: impl AsRef<[u8]>) -> Scratch {
     let scratch = Scratch::new();
     scratch.write(arguments.split(' ').next().unwrap(), content);
+    scratch.write("m.json", mapping().to_string());
     scratch
 }
 
@@ -60,7 +77,8 @@ fn refusal(arguments: &str, content: impl AsRef<[u8]>) -> String {
 /// Checks that `content` gives what `clean` does, and returns the warnings.
 #[track_caller]
 fn assert_same(arguments: &str, content: impl AsRef<[u8]>, clean: &str) -> String {
-    let (built, clean) = (build(arguments, content), build("clean.jsonl", clean));
+    let mapped = if arguments.contains(MAPPED) { MAPPED } else { "" };
+    let (built, clean) = (build(arguments, content), build(&format!("clean.jsonl{mapped}"), clean));
     assert_eq!(built.export, clean.export, "{arguments}");
     assert_eq!(built.dump, clean.dump, "{arguments}");
     built.warnings

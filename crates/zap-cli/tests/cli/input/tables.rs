@@ -113,7 +113,7 @@ fn a_column_has_a_type_only_if_all_its_cells_do() {
     ] {
         assert_eq!(assert_values("", ';', &cells, json!(cells)), "");
     }
-    for cells in [["1", "n/a"], ["1", "1e999"], ["true", "maybe"], ["2024-01-03", "1605-01-16"]] {
+    for cells in [["1", "few"], ["1", "1e999"], ["true", "maybe"], ["2024-01-03", "1605-01-16"]] {
         let warnings = assert_values("", ',', &cells, json!(cells));
         assert_has(&warnings, &format!("\"v\" stays text, as {:?} at line 3 is not", cells[1]));
     }
