@@ -113,6 +113,11 @@ func readRecords(path, idField string) ([]record, error) {
 func takeID(fields map[string]any, idField string, number int) string {
 	id := fields["_id"]
 	delete(fields, "_id")
+	// An application's document can have a key _id of its own, which the input spells _body_id.
+	if own, ok := fields["_body_id"]; ok {
+		fields["_id"] = own
+		delete(fields, "_body_id")
+	}
 	if id == nil && idField != "" {
 		id = fields[idField]
 	}

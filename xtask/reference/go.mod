@@ -4,6 +4,8 @@ go 1.25.0
 
 require github.com/blevesearch/bleve/v2 v2.6.3
 
+require github.com/blevesearch/snowball v0.6.1 // indirect
+
 require (
 	github.com/RoaringBitmap/roaring/v2 v2.14.5
 	github.com/bits-and-blooms/bitset v1.24.2 // indirect

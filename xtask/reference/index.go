@@ -26,9 +26,10 @@ func noMerging() map[string]any {
 // indexCommand has Bleve apply JSON Lines to an index directory, and reports its live documents.
 //
 // A line is a record, which replaces any earlier one with its id; or {"_id":ID,"_delete":true};
-// or {"_id":ID,"_synonyms":{"collection":NAME,"input":[...],"synonyms":[...]}}.
+// or {"_id":KEY,"_internal":TEXT}; or {"_id":ID,"_synonyms":{"collection":NAME,"input":[...],"synonyms":[...]}}.
 func indexCommand(flags *flag.FlagSet) func([]string) error {
 	version := flags.Int("version", latestVersion, "the ZAP version of a new index")
+	isUpsideDown := flags.Bool("upside-down", false, "make a new index of the older kind, in the BoltDB store")
 	mappingPath := flags.String("mapping", "", "the mapping of a new index, or the changed one of an existing index")
 	idField := flags.String("id-field", "", "the key that holds the id of a record without _id")
 	batch := flags.Int("batch", 1000, "how many lines make a batch, and so a segment")
@@ -39,8 +40,10 @@ func indexCommand(flags *flag.FlagSet) func([]string) error {
 		var index bleve.Index
 		if *update {
 			index, err = openIndex(*out, *mappingPath)
+		} else if *isUpsideDown {
+			index, err = createUpsideDown(*out, *mappingPath)
 		} else {
-			index, err = createIndex(*out, *mappingPath, *version)
+			index, err = createIndex(*out, *mappingPath, *version, noMerging())
 		}
 		if err != nil {
 			return err
@@ -74,7 +77,7 @@ func openIndex(path, mappingPath string) (bleve.Index, error) {
 	return bleve.OpenUsing(path, config)
 }
 
-func createIndex(path, mappingPath string, version int) (bleve.Index, error) {
+func createIndex(path, mappingPath string, version int, config map[string]any) (bleve.Index, error) {
 	if err := requireNew(path); err != nil {
 		return nil, err
 	}
@@ -82,9 +85,16 @@ func createIndex(path, mappingPath string, version int) (bleve.Index, error) {
 	if err != nil {
 		return nil, err
 	}
-	config := noMerging()
 	config["forceSegmentType"], config["forceSegmentVersion"] = "zap", version
 	return bleve.NewUsing(path, indexMapping, scorch.Name, scorch.Name, config)
+}
+
+func createUpsideDown(path, mappingPath string) (bleve.Index, error) {
+	indexMapping, err := readMapping(mappingPath)
+	if err != nil {
+		return nil, err
+	}
+	return bleve.NewUsing(path, indexMapping, "upside_down", "boltdb", nil)
 }
 
 func applyFile(index bleve.Index, path, idField string, batchSize int) error {
@@ -120,6 +130,9 @@ func applyLine(batch *bleve.Batch, line []byte, idField string, number int) erro
 	switch {
 	case fields["_delete"] == true:
 		batch.Delete(id)
+		return nil
+	case fields["_internal"] != nil:
+		batch.SetInternal([]byte(id), fmt.Append(nil, fields["_internal"]))
 		return nil
 	case fields["_synonyms"] != nil:
 		var parsed struct {

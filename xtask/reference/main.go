@@ -6,11 +6,15 @@
 //	reference build [-version N] [-mapping FILE] [-id-field NAME] [-batch N] -o OUT RECORDS
 //	reference build-analysed [-version N] [-chunk-mode N] -o OUT DOCUMENTS
 //	reference merge [-chunk-mode N] [-delete JSON] -o OUT SEGMENT...
-//	reference index [-version N] [-mapping FILE] [-batch N] [-update] [-merge] -o INDEX OPERATIONS
+//	reference index [-version N | -upside-down] [-mapping FILE] [-batch N] [-update] [-merge] -o INDEX OPERATIONS
+//	reference contents [-internal KEYS] INDEX
 //	reference search [-limit N] [-rounds N] INDEX QUERIES
+//	reference requests INDEX... REQUESTS
 //	reference bolt-list FILE
 //	reference bolt-change [-page-size N] [-seed N] FILE
 //	reference churn [-window N] INDEX
+//	reference turn [-create VERSION] [-mapping FILE] [-read-only] INDEX
+//	reference commits [-mapping FILE] [-batch N] -o INDEX RECORDS
 package main
 
 import (
@@ -32,10 +36,14 @@ var commands = map[string]command{
 	"build":          buildCommand,
 	"build-analysed": buildAnalysedCommand,
 	"churn":          churnCommand,
+	"commits":        commitsCommand,
+	"contents":       contentsCommand,
 	"dump":           dumpCommand,
 	"index":          indexCommand,
 	"merge":          mergeCommand,
+	"requests":       requestsCommand,
 	"search":         searchCommand,
+	"turn":           turnCommand,
 }
 
 func main() {

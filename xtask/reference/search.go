@@ -1,6 +1,7 @@
 package main
 
 import (
+	"encoding/json"
 	"flag"
 	"fmt"
 	"math"
@@ -13,6 +14,7 @@ import (
 
 // searchCommand runs each line of a file as a query string, and prints a JSON line for each:
 // {"total":N,"hits":[{"id":ID,"score":S}]} by score and then id, or {"error":TEXT}.
+// A line that starts with {"facets" or {"query" is a JSON request, with its own order and facets.
 func searchCommand(flags *flag.FlagSet) func([]string) error {
 	limit := flags.Int("limit", 10, "the most hits to print for a query")
 	rounds := flags.Int("rounds", 0, `also time this many runs of each query, and print the best as "seconds"`)
@@ -43,11 +45,21 @@ func searchCommand(flags *flag.FlagSet) func([]string) error {
 }
 
 func searchFor(index bleve.Index, query string, limit, rounds int) (map[string]any, error) {
-	newRequest := func() *bleve.SearchRequest {
-		return bleve.NewSearchRequestOptions(bleve.NewQueryStringQuery(query), limit, 0, false)
+	isRequest := strings.HasPrefix(query, `{"facets"`) || strings.HasPrefix(query, `{"query"`)
+	newRequest := func() (request *bleve.SearchRequest, err error) {
+		if isRequest {
+			err = json.Unmarshal([]byte(query), &request)
+			return request, err
+		}
+		return bleve.NewSearchRequestOptions(bleve.NewQueryStringQuery(query), limit, 0, false), nil
 	}
-	request := newRequest()
-	request.SortBy([]string{"-_score", "_id"})
+	request, err := newRequest()
+	if err != nil {
+		return nil, err
+	}
+	if !isRequest {
+		request.SortBy([]string{"-_score", "_id"})
+	}
 	result, err := index.Search(request)
 	if err != nil {
 		return nil, err
@@ -60,12 +72,20 @@ func searchFor(index bleve.Index, query string, limit, rounds int) (map[string]a
 		}
 	}
 	answer := map[string]any{"total": result.Total, "hits": hits}
+	for _, facet := range result.Facets {
+		terms := []string{}
+		for _, term := range facet.Terms.Terms() {
+			terms = append(terms, fmt.Sprint(term.Term, " ", term.Count))
+		}
+		answer["facet"] = terms
+	}
 
-	// Timed runs sort by score alone, which spares Bleve reading the id of every match.
+	// Timed runs of a query string sort by score alone, which spares Bleve reading the id of every match.
 	best := math.Inf(1)
 	for range rounds {
 		start := time.Now()
-		if _, err := index.Search(newRequest()); err != nil {
+		request, _ := newRequest() // It was read without an error above.
+		if _, err := index.Search(request); err != nil {
 			return nil, err
 		}
 		best = min(best, time.Since(start).Seconds())

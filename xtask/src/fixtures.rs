@@ -2,16 +2,17 @@
 
 use std::fs::{self, File};
 use std::io;
+use std::process::Command;
 
 use anyhow::Result;
 use flate2::Compression;
 use flate2::write::GzEncoder;
 use zap::{Format, Version};
 
-use crate::bolt;
 use crate::description::{self, Description};
 use crate::programs::{Reference, Zap};
 use crate::workspace::{self, testdata};
+use crate::{bolt, process};
 
 /// So few documents in a chunk that a small segment has terms in several.
 const FEATURES_CHUNK_MODE: u32 = 3;
@@ -27,6 +28,8 @@ pub(crate) fn run(options: &Options) -> Result<()> {
     if options.go {
         let go = Reference::compile()?;
         write_go_segments(&go)?;
+        write_body_ids(&go)?;
+        write_upside_down(&go)?;
         bolt::write_go_fixture(&go)?;
     }
     let zap = Zap::compile()?;
@@ -86,6 +89,35 @@ fn write_go_segments(go: &Reference) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// Segments of documents that have a key `_id` in their bodies.
+fn write_body_ids(go: &Reference) -> Result<()> {
+    let (scratch, records) = (workspace::scratch("body-ids")?, testdata("input/body-ids.jsonl"));
+    for version in [Version::V14, Version::V15, Version::V17] {
+        go.build(&records, version, None, &scratch.join(format!("default-v{version}.zap")))?;
+    }
+    for name in ["bare", "stored"] {
+        let mapping = testdata(&format!("body-ids/{name}.mapping.json"));
+        go.build_mapped(&records, &mapping, &scratch.join(format!("{name}-v17.zap")))?;
+    }
+    for entry in fs::read_dir(scratch)? {
+        let entry = entry?;
+        fs::write(testdata("body-ids").join(entry.file_name()), fs::read(entry.path())?)?;
+    }
+    Ok(())
+}
+
+/// An index of the older kind, and what Go reads from it.
+fn write_upside_down(go: &Reference) -> Result<()> {
+    let run = |arguments: &str| {
+        let mut command = Command::new(go.path());
+        process::run(command.current_dir(testdata("upside-down")).args(arguments.split(' ')))
+    };
+    fs::remove_dir_all(testdata("upside-down/old.bleve"))?;
+    run("index -upside-down -mapping mapping.json -batch 6 -o old.bleve operations.jsonl")?;
+    let contents = run("contents -internal _mapping,cursor old.bleve")?;
+    Ok(fs::write(testdata("upside-down/contents.jsonl"), contents)?)
 }
 
 #[cfg(test)]

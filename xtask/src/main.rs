@@ -13,7 +13,9 @@ mod interop;
 mod package;
 mod process;
 mod programs;
+mod python;
 mod random;
+mod released;
 mod spark;
 mod workspace;
 
@@ -27,14 +29,18 @@ enum Chore {
     Bench(bench::Options),
     #[command(hide = true)]
     BenchRead(bench::Reading),
+    #[command(hide = true)]
+    BenchCommit(bench::Committing),
     /// Look for inputs that make a parser panic, hang or fill memory. Needs a C++ compiler.
     Fuzz(fuzz::Options),
     /// Write the golden segments in testdata/ again.
     GenFixtures(fixtures::Options),
     /// Check that we and Go Bleve read, build and merge alike. Needs Go.
     Interop(interop::Options),
-    /// Check that the crates can be packaged, installed and depended on from elsewhere.
+    /// Check that the crates can be packaged, installed and depended on from elsewhere. Needs Go.
     Package(package::Options),
+    /// Check that the last release's programs and tests compile against today's crates.
+    Released(released::Options),
     /// Build an index on a local Spark cluster, and have Go search it. Needs pyspark and Java too.
     Spark(spark::Options),
 }
@@ -43,10 +49,12 @@ fn main() -> anyhow::Result<()> {
     match Chore::parse() {
         Chore::Bench(options) => bench::run(&options),
         Chore::BenchRead(reading) => reading.run(),
+        Chore::BenchCommit(committing) => committing.run(),
         Chore::Fuzz(options) => fuzz::run(&options),
         Chore::GenFixtures(options) => fixtures::run(&options),
         Chore::Interop(options) => interop::run(&options),
         Chore::Package(options) => package::run(&options),
+        Chore::Released(options) => released::run(&options),
         Chore::Spark(options) => spark::run(&options),
     }
 }

@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use serde_json::Value;
 
+use crate::programs::Reference;
 use crate::{process, workspace};
 
 const OUTSIDE_MAIN: &str = r#"
@@ -23,6 +24,9 @@ pub(crate) struct Options {
     /// Do not build each package alone; the installation still builds them together.
     #[arg(long)]
     no_verify: bool,
+    /// Only run the example program, which depends on the last commit by its git URL. Needs Go.
+    #[arg(long, conflicts_with = "no_verify")]
+    example_only: bool,
 }
 
 pub(crate) fn run(options: &Options) -> Result<()> {
@@ -30,6 +34,11 @@ pub(crate) fn run(options: &Options) -> Result<()> {
     let outside = tempfile::tempdir()?;
     let outside = outside.path();
 
+    println!("Running the example program with a git dependency");
+    run_example(outside)?;
+    if options.example_only {
+        return Ok(());
+    }
     println!("Packaging");
     let unpacked = package(options, outside)?;
     println!("Installing from the packages");
@@ -105,16 +114,41 @@ fn install(source: &[&str], outside: &Path, name: &str) -> Result<()> {
 }
 
 fn depend_on_one_crate(outside: &Path) -> Result<()> {
-    let project = outside.join("project");
-    fs::create_dir_all(project.join("src"))?;
-    let manifest = format!(
-        "[package]\nname = 'outside'\nedition = '2024'\n\n\
-         [dependencies]\nzap-dictionary = {{ git = '{}' }}\n",
-        git_url()
-    );
-    fs::write(project.join("Cargo.toml"), manifest)?;
-    fs::write(project.join("src").join("main.rs"), OUTSIDE_MAIN)?;
-    let printed = String::from_utf8(process::run(cargo(&project).arg("run"))?)?;
+    let dependency = format!("zap-dictionary = {{ git = '{}' }}", git_url());
+    let printed = run_project(&outside.join("project"), &dependency, OUTSIDE_MAIN)?;
     ensure!(printed.trim() == "Some(7)", "the outside project printed {printed:?}");
     Ok(())
+}
+
+/// Runs the example `books` as a project of its own, and has Go search the index that it leaves.
+fn run_example(outside: &Path) -> Result<()> {
+    let project = outside.join("books");
+    let dependencies = format!(
+        "zap = {{ git = '{}' }}\nserde = {{ version = '1', features = ['derive'] }}\nserde_json = '1'",
+        git_url()
+    );
+    let source = fs::read_to_string(workspace::root().join("crates/zap/examples/books.rs"))?;
+    let printed = run_project(&project, &dependencies, &source)?;
+
+    fs::write(project.join("queries.txt"), "+title:moby\ntitle:emma\n")?;
+    let mut search = Command::new(Reference::compile()?.path());
+    search.current_dir(&project).args(["search", "books.bleve", "queries.txt"]);
+    let answers = String::from_utf8(process::run(&mut search)?)?;
+    let answers: Vec<Value> = answers.lines().map(str::parse).collect::<Result<_, _>>()?;
+    let [moby, emma] = &answers[..] else { bail!("Go answers {answers:?}") };
+    let is_found = moby["total"] == 1 && moby["hits"][0]["id"] == "moby";
+    ensure!(is_found && emma["total"] == 0, "Go finds {moby} and {emma}");
+    let score = moby["hits"][0]["score"].as_f64().context("Go gives no score")?;
+    let expected = format!("moby {score:.2} 1851");
+    ensure!(printed.trim() == expected, "the example printed {printed:?} instead of {expected:?}");
+    Ok(())
+}
+
+/// Makes a Cargo project of one `source` file, runs it in its directory, and returns its output.
+fn run_project(project: &Path, dependencies: &str, source: &str) -> Result<String> {
+    fs::create_dir_all(project.join("src"))?;
+    let package = "[package]\nname = 'outside'\nedition = '2024'";
+    fs::write(project.join("Cargo.toml"), format!("{package}\n[dependencies]\n{dependencies}\n"))?;
+    fs::write(project.join("src").join("main.rs"), source)?;
+    Ok(String::from_utf8(process::run(cargo(project).arg("run"))?)?)
 }

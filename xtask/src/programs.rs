@@ -26,6 +26,12 @@ pub(crate) fn build_old_go(release: &str) -> Result<PathBuf> {
     build_in("xtask/reference/old", &["-tags", release, "."], &format!("go-old-{release}"))
 }
 
+/// Builds the application with the `release` of Bleve that the file `requirements` names.
+pub(crate) fn build_application(requirements: &str, release: &str) -> Result<PathBuf> {
+    let name = format!("go-application-{release}");
+    build_in("xtask/reference/application", &["-modfile", requirements, "."], &name)
+}
+
 fn build_in(module: &str, arguments: &[&str], name: &str) -> Result<PathBuf> {
     let path = workspace::executable(name)?;
     process::run(
@@ -91,6 +97,11 @@ impl Reference {
         command.arg(format!("-version={version}")).args(batch.map(|n| format!("-batch={n}")));
         let report: Report = serde_json::from_slice(&process::run(command.arg(records))?)?;
         Ok(Duration::from_secs_f64(report.seconds))
+    }
+
+    /// Indexes JSON Lines under the mapping in the file `mapping`.
+    pub(crate) fn build_mapped(&self, records: &Path, mapping: &Path, out: &Path) -> Result<()> {
+        process::run(self.writing("build", out).arg("-mapping").arg(mapping).arg(records)).map(drop)
     }
 
     /// Writes analysed documents. Their descriptions are left beside `out`.

@@ -2,9 +2,12 @@
 //
 //	analyze tokens MAPPING ANALYZER   one JSON string a line in, its tokens out
 //	analyze documents MAPPING         one JSON record a line in, its analysed document out
-//	analyze word-classes              the source of zap-analysis's unicode/word_classes.rs
-//	analyze categories                the source of zap-analysis's unicode/categories.rs
-//	analyze combining                 the source of zap-analysis's unicode/combining.rs
+//	analyze parts                     the names in Bleve's registry
+//	analyze languages                 zap-text's lang/lists.txt
+//	analyze word-classes              the source of zap-text's unicode/word_classes.rs
+//	analyze categories                the source of zap-text's unicode/categories.rs
+//	analyze folding                   the source of zap-text's unicode/folding.rs
+//	analyze combining                 the source of zap-text's unicode/combining.rs
 package main
 
 import (
@@ -33,14 +36,20 @@ func run(args []string, out *bufio.Writer) error {
 		return printTokens(args[1], args[2], out)
 	case len(args) == 2 && args[0] == "documents":
 		return printDocuments(args[1], out)
+	case len(args) == 1 && args[0] == "parts":
+		return printParts(out)
+	case len(args) == 1 && args[0] == "languages":
+		return printLanguages(out)
 	case len(args) == 1 && args[0] == "word-classes":
 		printWordClasses(out)
 	case len(args) == 1 && args[0] == "categories":
 		printCategories(out)
 	case len(args) == 1 && args[0] == "combining":
 		printCombining(out)
+	case len(args) == 1 && args[0] == "folding":
+		printFolding(out)
 	default:
-		return errors.New("usage: tokens MAPPING ANALYZER | documents MAPPING | word-classes | categories | combining")
+		return errors.New("usage: tokens MAPPING ANALYZER | documents MAPPING | parts | languages | word-classes | categories | folding | combining")
 	}
 	return nil
 }
@@ -73,13 +82,19 @@ func eachLine[T any](visit func(T) error) error {
 	return lines.Err()
 }
 
-// printTokens prints a line for each text, with "TERM:POSITION:START:END " for each token.
+// printTokens prints a line for each text, with "TERM:POSITION:START:END " for each token,
+// or with "PANIC" if Bleve cannot analyse it.
 func printTokens(mappingPath, name string, out *bufio.Writer) error {
 	loaded, err := loadMapping(mappingPath)
 	if err != nil {
 		return err
 	}
 	return eachLine(func(text string) error {
+		defer func() {
+			if recover() != nil {
+				fmt.Fprintln(out, "PANIC")
+			}
+		}()
 		tokens, err := loaded.AnalyzeText(name, []byte(text))
 		for _, token := range tokens {
 			fmt.Fprintf(out, "%s:%d:%d:%d ", escape(token.Term), token.Position, token.Start, token.End)

@@ -1,6 +1,6 @@
 //! The table's ratios as a bar chart in SVG.
 
-use super::report::Outcome;
+use super::report::Summary;
 use super::rows::Goal;
 
 const WIDTH: f64 = 760.0;
@@ -9,13 +9,13 @@ const LONGEST_BAR: f64 = 420.0;
 const TOP: f64 = 64.0;
 const ROW_HEIGHT: f64 = 24.0;
 
-pub(super) fn draw(rows: &[(Goal, Outcome)]) -> String {
-    let ratios = rows.iter().map(|(goal, outcome)| outcome.times_go().max(goal.times_go));
+pub(super) fn draw(rows: &[(Goal, Summary)]) -> String {
+    let ratios = rows.iter().map(|(goal, summary)| summary.times_go.median.max(goal.times_go));
     let scale = LONGEST_BAR / ratios.fold(1.0, f64::max);
     let bottom = TOP + ROW_HEIGHT * rows.len() as f64;
     let (height, go) = (bottom + 28.0, BARS_LEFT + scale);
-    let bars = rows.iter().zip(0..).map(|((goal, outcome), index)| {
-        bar(goal, outcome.times_go(), TOP + ROW_HEIGHT * f64::from(index), scale)
+    let bars = rows.iter().zip(0..).map(|((goal, summary), index)| {
+        bar(goal, summary.times_go.median, TOP + ROW_HEIGHT * f64::from(index), scale)
     });
     format!(
         r##"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}" font-family="sans-serif" font-size="13" fill="#1f2328">

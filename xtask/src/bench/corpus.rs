@@ -1,4 +1,5 @@
 //! The corpus: the GNU Collaborative International Dictionary of English, one record an entry.
+//! For other languages there are collections of quotations.
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
@@ -18,7 +19,7 @@ pub(crate) struct Entry {
     /// Its text, with single spaces.
     pub(super) body: String,
     /// The bytes that it takes in the dictionary.
-    length: usize,
+    pub(super) length: usize,
 }
 
 /// The first `limit` entries, in the order of the text. Each has the first headword listed for it.
@@ -49,6 +50,38 @@ fn parse_line(line: &str) -> Option<(&str, (usize, usize))> {
     };
     let mut columns = line.split('\t');
     Some((columns.next()?, (number(columns.next()?)?, number(columns.next()?)?)))
+}
+
+/// A file of the program `fortune`, and the Debian package that has it.
+#[derive(Clone, Copy)]
+pub(super) struct Fortunes {
+    file: &'static str,
+    pub(super) package: &'static str,
+}
+
+pub(super) const GERMAN: Fortunes = Fortunes { file: "de/zitate", package: "fortunes-de" };
+pub(super) const CHINESE: Fortunes = Fortunes { file: "chinese", package: "fortunes-zh" };
+
+impl Fortunes {
+    /// An entry for each text, without its colours. Its first word is its headword.
+    pub(super) fn read(self) -> Result<Vec<Entry>> {
+        let path = Path::new("/usr/share/games/fortunes").join(self.file);
+        let coloured = fs::read_to_string(&path).with_context(|| {
+            format!("cannot read {}: install the package {}", path.display(), self.package)
+        })?;
+        let mut pieces = coloured.split("\x1b[");
+        let mut text = pieces.next().unwrap_or_default().to_owned();
+        text.extend(pieces.map(|piece| piece.split_once('m').map_or(piece, |(_, rest)| rest)));
+        let entry = |text: &str| {
+            let words: Vec<_> = text.split_whitespace().collect();
+            Some(Entry {
+                word: (*words.first()?).to_owned(),
+                body: words.join(" "),
+                length: text.len(),
+            })
+        };
+        Ok(text.split("\n%\n").filter_map(entry).collect())
+    }
 }
 
 /// The id of the record numbered `number`.

@@ -1,9 +1,12 @@
 //! `cargo xtask bench`: us, Go and tantivy on the same work, with the results checked.
 
 mod chart;
+mod commits;
 mod content;
 mod corpus;
 mod huge;
+mod queries;
+mod reading;
 mod reads;
 mod report;
 mod rows;
@@ -11,6 +14,7 @@ mod scale;
 mod search;
 mod setup;
 mod usage;
+mod vectors;
 mod writes;
 
 use std::fs;
@@ -18,12 +22,17 @@ use std::fs;
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 
-pub(crate) use self::reads::Reading;
-use self::report::{Figures, Outcome};
+pub(crate) use self::commits::Committing;
+pub(crate) use self::queries::queries;
+pub(crate) use self::reading::Reading;
+use self::report::{Figures, Outcome, Summary};
 pub(crate) use self::rows::Row;
-pub(crate) use self::search::{Answer, queries};
+pub(crate) use self::search::Answer;
 pub(crate) use self::setup::Setup;
 use crate::workspace;
+
+/// The whole runs that a published table is the median of.
+const PUBLISHED_RUNS: usize = 3;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -35,7 +44,7 @@ pub(crate) struct Options {
     /// Run each program this often. Of whole programs the median counts, and of reads the best.
     #[arg(long, value_name = "N", default_value_t = 3)]
     runs: usize,
-    /// Write the results into docs/performance.md, and draw its chart.
+    /// Make the table three times, and write the medians into docs/performance.md and its chart.
     #[arg(long)]
     publish: bool,
     /// Leave the corpus and the segments under target/, for profiling.
@@ -51,6 +60,18 @@ pub(crate) fn run(options: &Options) -> Result<()> {
     let chosen = if options.rows.is_empty() { all.clone() } else { comparisons(&options.rows) };
     let is_whole = chosen.is_empty() || chosen == all;
     ensure!(is_whole || !options.publish, "--publish needs the whole table: name none of its rows");
+
+    if options.rows.contains(&Row::Vectors) {
+        let table = vectors::table(options.records, options.runs)?;
+        print!("{table}");
+        if options.publish {
+            report::publish(&Row::Vectors.name(), &table)?;
+        }
+        // It needs none of the programs that the other rows compile.
+        if options.rows.len() == 1 {
+            return report::hardware().map(|hardware| println!("\n{hardware}"));
+        }
+    }
 
     let mut setup = Setup::new("bench", options.records)?;
     (setup.runs, setup.keep) = (options.runs, options.keep);
@@ -74,31 +95,51 @@ pub(crate) fn run(options: &Options) -> Result<()> {
 
 /// Prints each line as soon as it is known. A missed target is shown, but is not an error.
 fn compare_all(setup: &Setup, rows: &[Row], publish: bool) -> Result<()> {
-    let (mut table, mut results) = (Outcome::HEADING.to_owned(), Vec::new());
-    print!("{table}");
-    for (row, goal) in rows.iter().filter_map(|&row| Some((row, row.goal()?))) {
-        let outcome = compare(setup, row).with_context(|| format!("in the row {}", row.name()))?;
-        let line = outcome.line(&goal);
-        print!("{line}");
-        table += &line;
-        results.push((goal, outcome));
+    let goals = Vec::from_iter(rows.iter().filter_map(|&row| Some((row, row.goal()?))));
+    let (mut outcomes, mut appendices) = (vec![Vec::new(); goals.len()], Vec::new());
+    for _ in 0..if publish { PUBLISHED_RUNS } else { 1 } {
+        let mut appendix = String::new();
+        print!("{}", Summary::HEADING);
+        for ((row, goal), outcomes) in goals.iter().zip(&mut outcomes) {
+            let outcome = compare(setup, *row, &mut appendix)
+                .with_context(|| format!("in the row {}", row.name()))?;
+            print!("{}", Summary::of(&[outcome]).line(goal));
+            outcomes.push(outcome);
+        }
+        print!("{appendix}");
+        appendices.push(appendix);
     }
     if publish {
+        let summaries = goals.iter().zip(&outcomes).map(|(it, runs)| (it.1, Summary::of(runs)));
+        let summaries = Vec::from_iter(summaries);
+        let mut table = Summary::HEADING.to_owned();
+        table.extend(summaries.iter().map(|(goal, summary)| summary.line(goal)));
+        table.extend(appendices.pop());
         report::publish("comparison", &table)?;
-        fs::write(workspace::root().join("docs/performance.svg"), chart::draw(&results))?;
+        fs::write(workspace::root().join("docs/performance.svg"), chart::draw(&summaries))?;
     }
     Ok(())
 }
 
-fn compare(setup: &Setup, row: Row) -> Result<Outcome> {
+/// A row that measures more than its line can show adds a table to `appendix`.
+fn compare(setup: &Setup, row: Row, appendix: &mut String) -> Result<Outcome> {
     match row {
         Row::BuildLean | Row::Build => writes::build(setup, row == Row::BuildLean),
+        Row::BuildEn => writes::build_analysed(setup, "en", &setup.records(1)?),
+        Row::BuildDe => writes::build_analysed(setup, "de", &setup.fortunes(corpus::GERMAN)?),
+        Row::BuildCjk => writes::build_analysed(setup, "cjk", &setup.fortunes(corpus::CHINESE)?),
         Row::Merge | Row::MergeDeleting => writes::merge(setup, row == Row::MergeDeleting),
-        Row::SearchTerm | Row::SearchAnd | Row::SearchOr | Row::SearchPhrase => {
-            in_turns(setup, || search::compare(setup, row))
+        Row::CommitBatches => commits::in_batches(setup),
+        Row::CommitSingles => {
+            let (outcome, ageing) = commits::singly(setup)?;
+            appendix.extend(["\n", &ageing]);
+            Ok(outcome)
         }
         Row::Verify => reads::compare_verify(setup),
-        _ => in_turns(setup, || reads::compare(setup, row)),
+        _ => in_turns(setup, || match row.search() {
+            Some(search) => search::compare(setup, row, search),
+            None => reads::compare(setup, row),
+        }),
     }
 }
 

@@ -1,34 +1,28 @@
 //! Our side of the reads, on one thread. `xtask/reference/bench.go` does the same work.
 
 use std::hint::black_box;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
 use std::time::Instant;
 
 use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
+use zap::postings::Block;
 use zap::{DocNum, Field, Segment};
 
 use super::report::{Figures, Outcome};
 use super::rows::Row;
 use super::setup::Setup;
-use super::{search, usage};
+use super::usage;
 
 pub(super) const ROUNDS: usize = 3;
 const OPENINGS: u64 = 5_000;
 const RANDOM_READS: u64 = 500_000;
-/// Terms in this many documents are advanced through, so many times, in steps of this size.
+/// The `advance` row skips through the postings of terms that are in at least this many documents.
 const FREQUENT: u32 = 1_000;
 const ADVANCE_PASSES: u32 = 5;
+/// How many documents each skip passes over.
 const ADVANCE_STEP: u32 = 500;
-
-/// Times one row in this process, so that its memory is its own.
-#[derive(clap::Args)]
-pub(crate) struct Reading {
-    row: Row,
-    segment: PathBuf,
-    queries: Option<PathBuf>,
-}
 
 /// What a reading program prints.
 #[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
@@ -74,16 +68,16 @@ impl Tally {
     }
 }
 
-/// Our program for a row, on the corpus.
-pub(super) fn command(setup: &Setup, row: Row) -> Result<Command> {
+/// Our program for a row, on the segment or the index at `path`.
+pub(super) fn command(row: Row, path: &Path) -> Result<Command> {
     let mut command = Command::new(std::env::current_exe()?);
-    command.arg("bench-read").arg(row.name()).arg(setup.segment()?);
+    command.arg("bench-read").arg(row.name()).arg(path);
     Ok(command)
 }
 
 /// Has us and Go read one file.
 pub(super) fn compare(setup: &Setup, row: Row) -> Result<Outcome> {
-    let (ours, zap) = Tally::of(&mut command(setup, row)?)?;
+    let (ours, zap) = Tally::of(&mut command(row, &setup.segment()?)?)?;
     let (theirs, go) =
         Tally::of(setup.go("bench").arg("-row").arg(row.name()).arg(setup.segment()?))?;
     ours.check(theirs)?;
@@ -100,36 +94,32 @@ pub(super) fn compare_verify(setup: &Setup) -> Result<Outcome> {
     Ok(Outcome { zap, go, tantivy: None })
 }
 
-impl Reading {
-    pub(crate) fn run(&self) -> Result<()> {
-        let segment = Segment::open(&self.segment)?;
-        if let Some(queries) = &self.queries {
-            return search::answer_all(&segment, queries);
+/// Times `row` on the segment at `path`, and prints its tally.
+pub(super) fn time(row: Row, path: &Path) -> Result<()> {
+    let segment = Segment::open(path)?;
+    let body = segment.field("body").context("the segment has no field body")?;
+    match row {
+        Row::Open => best(|| open(path)),
+        Row::Lookup => {
+            let terms = terms_in(body, 1)?;
+            let picked = (0..RANDOM_READS).map(|n| terms[pick(n, terms.len() as u64)].clone());
+            let picked: Vec<_> = picked.collect();
+            best(|| look_up(body, &picked))
         }
-        let body = segment.field("body").context("the segment has no field body")?;
-        match self.row {
-            Row::Open => best(|| open(&self.segment)),
-            Row::Lookup => {
-                let terms = terms_in(body, 1)?;
-                let picked = (0..RANDOM_READS).map(|n| terms[pick(n, terms.len() as u64)].clone());
-                let picked: Vec<_> = picked.collect();
-                best(|| look_up(body, &picked))
-            }
-            Row::Terms => best(|| scan_terms(body)),
-            Row::Docs => best(|| scan_docs(body)),
-            Row::Frequencies => best(|| scan_postings::<false>(body)),
-            Row::Locations => best(|| scan_postings::<true>(body)),
-            Row::Advance => {
-                let terms = terms_in(body, FREQUENT)?;
-                best(|| advance(body, &terms))
-            }
-            Row::Stored => best(|| {
-                let count = segment.doc_count().into();
-                read_stored(&segment, (0..RANDOM_READS).map(|n| pick(n, count) as u32))
-            }),
-            Row::DocValues => best(|| scan_doc_values(body)),
-            other => bail!("{} is not a read", other.name()),
+        Row::Terms => best(|| scan_terms(body)),
+        Row::Docs => best(|| scan_docs(body)),
+        Row::Frequencies => best(|| scan_frequencies(body)),
+        Row::Locations => best(|| scan_locations(body)),
+        Row::Advance => {
+            let terms = terms_in(body, FREQUENT)?;
+            best(|| advance(body, &terms))
         }
+        Row::Stored => best(|| {
+            let count = segment.doc_count().into();
+            read_stored(&segment, (0..RANDOM_READS).map(|n| pick(n, count) as u32))
+        }),
+        Row::DocValues => best(|| scan_doc_values(body)),
+        other => bail!("{} is not a read", other.name()),
     }
 }
 
@@ -145,13 +135,13 @@ fn best(mut work: impl FnMut() -> Result<Tally>) -> Result<()> {
     Ok(())
 }
 
-/// The `n`th of a sequence that jumps about below `limit`.
+/// A pseudo-random number below `limit`: a hash of `n`, so that every run picks the same.
 pub(super) fn pick(n: u64, limit: u64) -> usize {
     let mixed = n.wrapping_mul(0x9e37_79b9_7f4a_7c15);
     (((mixed ^ mixed >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) % limit) as usize
 }
 
-/// Stands for `bytes` in a checksum, at a cost that does not grow with them.
+/// A checksum of the length and the last byte only, so that it adds little to the time measured.
 #[inline(always)]
 fn sample(bytes: &[u8]) -> u64 {
     bytes.len() as u64 + bytes.last().map_or(0, |&last| u64::from(last) << 8)
@@ -193,27 +183,36 @@ fn scan_terms(field: Field<'_>) -> Result<Tally> {
 }
 
 fn scan_docs(field: Field<'_>) -> Result<Tally> {
-    let (mut terms, mut tally) = (field.terms()?, Tally::default());
+    let (mut terms, mut block, mut tally) = (field.terms()?, Block::default(), Tally::default());
     while let Some((_, list)) = terms.next()? {
         let mut docs = list.docs();
-        while let Some(doc) = docs.next()? {
-            tally.count(doc.0.into());
+        while docs.next_block(&mut block)? {
+            block.docs().iter().for_each(|&doc| tally.count(doc.into()));
         }
     }
     Ok(tally)
 }
 
-fn scan_postings<const WITH_LOCATIONS: bool>(field: Field<'_>) -> Result<Tally> {
+fn scan_frequencies(field: Field<'_>) -> Result<Tally> {
+    let (mut terms, mut block, mut tally) = (field.terms()?, Block::default(), Tally::default());
+    while let Some((_, list)) = terms.next()? {
+        let mut postings = list.postings()?;
+        while postings.next_block(&mut block)? {
+            block.hits().for_each(|hit| tally.count(u64::from(hit.doc.0) + u64::from(hit.freq)));
+        }
+    }
+    Ok(tally)
+}
+
+fn scan_locations(field: Field<'_>) -> Result<Tally> {
     let (mut terms, mut tally) = (field.terms()?, Tally::default());
     while let Some((_, list)) = terms.next()? {
         let mut postings = list.postings()?;
-        while let Some(hit) = postings.next()? {
+        while let Some((hit, locations)) = postings.next_with_locations()? {
             tally.count(u64::from(hit.doc.0) + u64::from(hit.freq));
-            if WITH_LOCATIONS {
-                for location in postings.locations()? {
-                    let location = location?;
-                    tally.add(location.position + location.start + location.end);
-                }
+            for location in locations {
+                let location = location?;
+                tally.add(location.position + location.start + location.end);
             }
         }
     }
@@ -259,6 +258,6 @@ fn scan_doc_values(field: Field<'_>) -> Result<Tally> {
 /// Reads all that a segment holds, as the Go reference's `bench -row all` does.
 pub(super) fn read_all(segment: &Segment) -> Result<Tally> {
     segment.fields().try_fold(read_stored(segment, 0..segment.doc_count())?, |all, field| {
-        Ok(all.plus(scan_postings::<true>(field)?).plus(scan_doc_values(field)?))
+        Ok(all.plus(scan_locations(field)?).plus(scan_doc_values(field)?))
     })
 }

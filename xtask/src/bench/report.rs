@@ -38,25 +38,69 @@ pub(super) struct Outcome {
     pub(super) tantivy: Option<Figures>,
 }
 
-impl Outcome {
+/// How many times as fast as a peer we were, over some runs.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Ratio {
+    pub(super) median: f64,
+    /// The least and the greatest, if there were several runs.
+    range: Option<(f64, f64)>,
+}
+
+impl Ratio {
+    fn of(ratios: impl Iterator<Item = f64>) -> Option<Self> {
+        let mut ratios = Vec::from_iter(ratios);
+        ratios.sort_by(f64::total_cmp);
+        let range = if let [least, .., most] = ratios[..] { Some((least, most)) } else { None };
+        Some(Self { median: *ratios.get(ratios.len() / 2)?, range })
+    }
+
+    fn cell(&self, emphasis: &str) -> String {
+        let range = self.range.map(|(least, most)| format!(" ({least:.1} to {most:.1})"));
+        format!("{emphasis}{:.1}{emphasis}{}", self.median, range.unwrap_or_default())
+    }
+}
+
+/// One row's medians over some runs. Each ratio is of two programs in the same run.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Summary {
+    zap: Figures,
+    go: Figures,
+    tantivy: Option<Figures>,
+    pub(super) times_go: Ratio,
+    times_tantivy: Option<Ratio>,
+}
+
+impl Summary {
     pub(super) const HEADING: &str = "\
         | Work | zap | Go | Times Go | tantivy | Times tantivy | Target | Met |\n\
         |---|---|---|--:|---|--:|---|---|\n";
 
-    pub(super) fn times_go(&self) -> f64 {
-        self.go.seconds / self.zap.seconds
-    }
-
-    fn times_tantivy(&self) -> Option<f64> {
-        self.tantivy.map(|tantivy| tantivy.seconds / self.zap.seconds)
+    /// There must be a run.
+    pub(super) fn of(runs: &[Outcome]) -> Self {
+        let median = |program: fn(&Outcome) -> Option<Figures>| {
+            let mut all = Vec::from_iter(runs.iter().filter_map(program));
+            all.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+            all.get(all.len() / 2).copied()
+        };
+        let times = |peer: fn(&Outcome) -> Option<Figures>| {
+            Ratio::of(runs.iter().filter_map(|run| Some(peer(run)?.seconds / run.zap.seconds)))
+        };
+        Self {
+            zap: median(|run| Some(run.zap)).expect("there is a run"),
+            go: median(|run| Some(run.go)).expect("there is a run"),
+            tantivy: median(|run| run.tantivy),
+            times_go: times(|run| Some(run.go)).expect("there is a run"),
+            times_tantivy: times(|run| run.tantivy),
+        }
     }
 
     /// Its line of the table.
     pub(super) fn line(&self, goal: &Goal) -> String {
         let mut targets =
-            vec![(format!("{}× Go", goal.times_go), self.times_go() >= goal.times_go)];
+            vec![(format!("{}× Go", goal.times_go), self.times_go.median >= goal.times_go)];
         if let Some(times) = goal.times_tantivy {
-            targets.push((format!("{times}× tantivy"), self.times_tantivy() >= Some(times)));
+            let is_met = self.times_tantivy.is_some_and(|ratio| ratio.median >= times);
+            targets.push((format!("{times}× tantivy"), is_met));
         }
         if let Some(most) = goal.most_memory {
             targets.push((memory(most), (1..=most).contains(&self.zap.memory)));
@@ -68,9 +112,9 @@ impl Outcome {
             goal.label.into(),
             self.zap.cell(),
             self.go.cell(),
-            format!("**{:.1}**", self.times_go()),
+            self.times_go.cell("**"),
             self.tantivy.map(|figures| figures.cell()).unwrap_or_default(),
-            self.times_tantivy().map(|times| format!("{times:.1}")).unwrap_or_default(),
+            self.times_tantivy.map(|ratio| ratio.cell("")).unwrap_or_default(),
         ];
         line(&cells, &targets)
     }
@@ -155,9 +199,17 @@ mod tests {
     #[test]
     fn a_line_names_each_missed_target() {
         let figures = |seconds, size| Figures { seconds, memory: 500 << 20, size: Some(size) };
-        let outcome =
-            Outcome { zap: figures(1.0, 2), go: figures(10.0, 1), tantivy: Some(figures(1.5, 1)) };
-        let line = outcome.line(&Row::BuildLean.goal().unwrap());
-        assert!(line.ends_with("| not 400 MiB, Go's file size |\n"), "{line}");
+        let run = |go| Outcome {
+            zap: figures(1.0, 2),
+            go: figures(go, 1),
+            tantivy: Some(figures(4.0, 1)),
+        };
+        let goal = Row::BuildLean.goal().unwrap();
+        let line = Summary::of(&[run(20.0)]).line(&goal);
+        assert!(line.contains("| **20.0** |"), "{line}");
+        assert!(line.ends_with("| not 173 MiB, Go's file size |\n"), "{line}");
+        let line = Summary::of(&[run(30.0), run(10.0), run(19.0)]).line(&goal);
+        assert!(line.contains("| **19.0** (10.0 to 30.0) |"), "{line}");
+        assert!(line.contains("| not 20× Go,"), "{line}");
     }
 }

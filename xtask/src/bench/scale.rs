@@ -1,4 +1,6 @@
-//! Time and heap at one and at ten times the corpus.
+//! Time and heap at one and at ten times the corpus, and at two sizes of each awkward shape.
+
+mod shapes;
 
 use anyhow::{Result, ensure};
 use zap::Segment;
@@ -21,15 +23,19 @@ pub(super) fn table(setup: &Setup) -> Result<String> {
     for ((label, one), ten) in
         labels.into_iter().zip(measure(setup, 1)?).zip(measure(setup, COPIES)?)
     {
-        let cell = |usage: &Usage| format!("{}, {}", duration(usage.seconds), memory(usage.heap));
-        let times = ten.seconds / one.seconds;
-        let targets = [
-            (format!("{MOST_TIMES} times"), times <= MOST_TIMES),
-            (memory(MOST_HEAP), (1..=MOST_HEAP).contains(&ten.heap)),
-        ];
-        table += &report::line(&[label, cell(&one), cell(&ten), format!("{times:.1}")], &targets);
+        table += &line(label, [&one, &ten], MOST_HEAP);
     }
-    Ok(table)
+    Ok(table + &shapes::lines(setup)?)
+}
+
+fn line(label: String, [one, ten]: [&Usage; 2], most_heap: u64) -> String {
+    let cell = |usage: &Usage| format!("{}, {}", duration(usage.seconds), memory(usage.heap));
+    let times = ten.seconds / one.seconds;
+    let targets = [
+        (format!("{MOST_TIMES} times"), times <= MOST_TIMES),
+        (memory(most_heap), (1..=most_heap).contains(&ten.heap)),
+    ];
+    report::line(&[label, cell(one), cell(ten), format!("{times:.1}")], &targets)
 }
 
 fn measure(setup: &Setup, copies: usize) -> Result<[Usage; 3]> {

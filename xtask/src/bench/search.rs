@@ -1,24 +1,22 @@
-//! The best ten hits and the total, for queries made of neighbouring words of the corpus.
+//! The best ten hits and the total, for query strings and for JSON requests.
 
 use std::fs;
 use std::hint::black_box;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
-use zap::{RoaringBitmap, Segment};
-use zap_analysis::Mapping;
-use zap_search::{Query, Searcher};
+use zap_search::{Query, Request, Searcher};
 
-use super::reads::{self, ROUNDS, pick};
+use super::queries::{self, queries};
+use super::reads::{self, ROUNDS};
 use super::report::{Figures, Outcome};
 use super::rows::Row;
-use super::setup::{Setup, is_plain};
+use super::setup::{PARTS, Setup};
 use super::usage::{self, Usage};
-use super::writes;
+use crate::process;
 
-const QUERIES: usize = 200;
 const LIMIT: usize = 10;
 /// Tantivy splits a few words that Bleve does not, so its totals differ a little.
 const TANTIVY_TOLERANCE: f64 = 0.05;
@@ -29,6 +27,9 @@ pub(crate) struct Answer {
     pub(crate) total: u64,
     #[serde(default)]
     hits: Vec<Scored>,
+    /// The terms of its facet, each as `term count`.
+    #[serde(default)]
+    facet: Vec<String>,
     /// The best of its rounds.
     #[serde(default)]
     seconds: f64,
@@ -45,13 +46,14 @@ impl Answer {
         Ok(serde_json::Deserializer::from_slice(printed).into_iter().collect::<Result<_, _>>()?)
     }
 
-    /// Checks that both lists have the same totals, ids and scores.
+    /// Checks that both lists have the same totals, ids, scores and facets.
     pub(crate) fn check_same(left: &[Self], right: &[Self]) -> Result<()> {
         ensure!(left.len() == right.len(), "there are {} and {} answers", left.len(), right.len());
         let is_near =
             |(a, b): (&Scored, &Scored)| a.id == b.id && (a.score / b.score - 1.0).abs() < 1e-6;
         for (line, (left, right)) in (1..).zip(left.iter().zip(right)) {
             let is_same = (left.total, left.hits.len()) == (right.total, right.hits.len())
+                && left.facet == right.facet
                 && left.hits.iter().zip(&right.hits).all(is_near);
             ensure!(is_same, "query {line} has two answers:\n{left:?}\n{right:?}");
         }
@@ -59,39 +61,23 @@ impl Answer {
     }
 }
 
-/// The file of a row's queries. Words are as likely to be in them as they are in the text.
-pub(crate) fn queries(setup: &Setup, row: Row) -> Result<PathBuf> {
-    setup.file(&format!("{}.txt", row.name()), |path| {
-        let stop_words = fs::read_to_string(setup.stop_words()?)?;
-        let is_indexed =
-            |word: &&str| is_plain(word) && stop_words.lines().all(|stop| stop != *word);
-        let words: Vec<_> = setup.entries.iter().flat_map(|entry| entry.body.split(' ')).collect();
-        let pairs = (0..words.len() as u64)
-            .filter_map(|n| words[pick(n, words.len() as u64)..].first_chunk())
-            .filter(|pair| pair.iter().all(is_indexed));
-        let query = |[first, second]: &[&str; 2]| match row {
-            Row::SearchAnd => format!("+body:{first} +body:{second}\n"),
-            Row::SearchOr => format!("body:{first} body:{second}\n"),
-            Row::SearchPhrase => format!("body:\"{first} {second}\"\n"),
-            _ => format!("body:{first}\n"),
-        };
-        Ok(fs::write(path, pairs.take(QUERIES).map(query).collect::<String>())?)
-    })
-}
-
-pub(super) fn compare(setup: &Setup, row: Row) -> Result<Outcome> {
-    let queries = queries(setup, row)?;
-    let rounds = format!("-rounds={ROUNDS}");
-    let (ours, zap) = answers(usage::measure(reads::command(setup, row)?.arg(&queries))?)?;
+/// Compares `row`, which has the queries of the row `search`.
+pub(super) fn compare(setup: &Setup, row: Row, search: Row) -> Result<Outcome> {
+    let (index, segments) =
+        if row == search { (setup.index()?, 1) } else { (setup.aged_index()?, PARTS) };
+    let (queries, rounds) = (queries(setup, search)?, format!("-rounds={ROUNDS}"));
+    let (ours, zap) = answers(usage::measure(reads::command(row, &index)?.arg(&queries))?)?;
     let (theirs, go) =
-        answers(usage::measure(setup.go("search").arg(rounds).arg(setup.index()?).arg(&queries))?)?;
+        answers(usage::measure(setup.go("search").arg(rounds).arg(index).arg(&queries))?)?;
     Answer::check_same(&ours, &theirs)?;
 
-    let index = setup.file("corpus.tantivy", |path| {
-        usage::measure(&mut writes::tantivy_build(setup, 1, path)?).map(drop)
+    let index = setup.file(&format!("corpus-{segments}.tantivy"), |path| {
+        let mut command = setup.tantivy("prepare")?;
+        process::run(command.arg(setup.records(1)?).arg(segments.to_string()).arg(path)).map(drop)
     })?;
+    let (way, queries) = queries::for_tantivy(setup, search)?;
     let (theirs, tantivy) =
-        answers(usage::measure(setup.tantivy("search")?.arg(&queries).arg(index))?)?;
+        answers(usage::measure(setup.tantivy("search")?.arg(way).arg(queries).arg(index))?)?;
     let [ours, theirs] =
         [ours, theirs].map(|all| all.iter().map(|one| one.total as f64).sum::<f64>());
     ensure!(
@@ -110,23 +96,41 @@ fn answers(usage: Usage) -> Result<(Vec<Answer>, Figures)> {
 }
 
 /// Our side: prints an answer for each line of `queries`.
-pub(super) fn answer_all(segment: &Segment, queries: &Path) -> Result<()> {
-    let (mapping, deleted) = (Mapping::default(), RoaringBitmap::new());
-    let searcher = Searcher::new(&mapping, [(segment, &deleted)])?;
-    for query in fs::read_to_string(queries)?.lines() {
-        let search = || anyhow::Ok(searcher.search(&Query::parse(query)?, LIMIT)?);
-        let results = search().with_context(|| query.to_owned())?;
-        let mut seconds = f64::INFINITY;
-        for _ in 0..ROUNDS {
-            let start = Instant::now();
-            black_box(search()?);
-            seconds = seconds.min(start.elapsed().as_secs_f64());
-        }
-        let hits = results.hits.iter();
-        let hits =
-            hits.map(|hit| Scored { id: String::from_utf8_lossy(hit.id).into(), score: hit.score });
-        let answer = Answer { total: results.total, hits: hits.collect(), seconds };
-        println!("{}", serde_json::to_string(&answer)?);
+pub(super) fn answer_all(index: &Path, queries: &Path) -> Result<()> {
+    let index = zap::index::Index::open(index)?;
+    let (mapping, parts) = (index.mapping()?, index.segments().iter());
+    let searcher = Searcher::new(&mapping, parts.map(|part| (part.segment(), part.deleted())))?;
+    for line in fs::read_to_string(queries)?.lines() {
+        let answer = if line.starts_with('{') { answer_request } else { answer_query };
+        println!("{}", serde_json::to_string(&answer(&searcher, line).context(line.to_owned())?)?);
     }
     Ok(())
+}
+
+fn answer_query(searcher: &Searcher<'_>, query: &str) -> Result<Answer> {
+    let (results, seconds) = time(|| Ok(searcher.search(&Query::parse(query)?, LIMIT)?))?;
+    let hits = results.hits.iter();
+    let hits =
+        hits.map(|hit| Scored { id: String::from_utf8_lossy(hit.id).into(), score: hit.score });
+    Ok(Answer { total: results.total, hits: hits.collect(), facet: Vec::new(), seconds })
+}
+
+fn answer_request(searcher: &Searcher<'_>, request: &str) -> Result<Answer> {
+    let (results, seconds) =
+        time(|| Ok(searcher.answer(&Request::from_json(request.as_bytes())?)?))?;
+    let terms = results.facets.values().flat_map(|facet| &facet.terms);
+    let facet = terms.map(|it| format!("{} {}", it.term, it.count)).collect();
+    let hits = results.hits.into_iter().map(|hit| Scored { id: hit.id, score: hit.score });
+    Ok(Answer { total: results.total, hits: hits.collect(), facet, seconds })
+}
+
+/// The result of a first search, and the least time that it takes after that.
+fn time<T>(search: impl Fn() -> Result<T>) -> Result<(T, f64)> {
+    let (results, mut seconds) = (search()?, f64::INFINITY);
+    for _ in 0..ROUNDS {
+        let start = Instant::now();
+        black_box(search()?);
+        seconds = seconds.min(start.elapsed().as_secs_f64());
+    }
+    Ok((results, seconds))
 }

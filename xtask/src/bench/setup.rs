@@ -6,13 +6,15 @@ use std::process::Command;
 use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
+use zap::index::IndexWriter;
+use zap::{Mapping, Segment, Version};
 
-use super::corpus::{self, Entry};
+use super::corpus::{self, Entry, Fortunes};
 use crate::programs::{self, Zap};
 use crate::{process, workspace};
 
-/// The segments that a merge takes.
-const PARTS: usize = 10;
+/// The segments that a merge takes, and that an aged index has.
+pub(super) const PARTS: usize = 10;
 
 pub(crate) struct Setup {
     pub(crate) entries: Vec<Entry>,
@@ -82,6 +84,14 @@ impl Setup {
         self.file(&format!("corpus-{copies}.jsonl"), |path| corpus::save(entries.enumerate(), path))
     }
 
+    /// As many records as the corpus has, from a collection that repeats as often as it must.
+    pub(super) fn fortunes(&self, collection: Fortunes) -> Result<PathBuf> {
+        self.file(&format!("{}.jsonl", collection.package), |path| {
+            let entries = collection.read()?;
+            corpus::save(entries.iter().cycle().take(self.entries.len()).enumerate(), path)
+        })
+    }
+
     /// The corpus under the default mapping.
     pub(super) fn segment(&self) -> Result<PathBuf> {
         self.file("corpus.zap", |path| self.build(&self.records(1)?, path))
@@ -91,6 +101,21 @@ impl Setup {
     pub(crate) fn index(&self) -> Result<PathBuf> {
         self.file("corpus.bleve", |path| {
             process::run(self.zap("join").arg(self.segment()?).arg("-o").arg(path)).map(drop)
+        })
+    }
+
+    /// An index as applications have it: of ten segments, with every tenth record deleted.
+    pub(super) fn aged_index(&self) -> Result<PathBuf> {
+        self.file("aged.bleve", |path| {
+            let mut index = IndexWriter::create(path, Version::V17, &Mapping::default())?;
+            let mut first = 0;
+            for part in self.parts(1)? {
+                let segment = Segment::open(part)?;
+                let deleted = (0..segment.doc_count()).filter(|doc| (first + doc) % 10 == 0);
+                index.link_segment(&segment, &deleted.collect())?;
+                first += segment.doc_count();
+            }
+            Ok(index.publish()?)
         })
     }
 
@@ -118,7 +143,7 @@ impl Setup {
     /// The plain words of the corpus that Bleve's analyzer drops, one a line.
     pub(super) fn stop_words(&self) -> Result<PathBuf> {
         self.file("stop-words.txt", |path| {
-            let segment = zap::Segment::open(self.segment()?)?;
+            let segment = Segment::open(self.segment()?)?;
             let body = segment.field("body").context("the corpus has no field body")?;
             let words = self.entries.iter().flat_map(|entry| entry.body.split(' '));
             let mut dropped = String::new();
@@ -155,7 +180,7 @@ pub(super) fn remove(path: &Path) -> Result<()> {
     removed.with_context(|| format!("cannot remove {}", path.display()))
 }
 
-fn command(program: &Path, subcommand: &str) -> Command {
+pub(super) fn command(program: &Path, subcommand: &str) -> Command {
     let mut command = Command::new(program);
     command.arg(subcommand);
     command

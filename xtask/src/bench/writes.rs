@@ -6,6 +6,7 @@ use std::path::Path;
 use std::process::Command;
 
 use anyhow::{Result, ensure};
+use serde_json::Value;
 use zap::Segment;
 
 use super::report::{Figures, Outcome};
@@ -16,15 +17,29 @@ use crate::workspace;
 
 /// Go builds one segment of everything, or segments of this many records on all cores and merges them.
 const GO_WAYS: [&str; 2] = ["-batch=0", "-batch=250"];
+const LEAN_MAPPING: &str = "xtask/src/bench/lean.mapping.json";
 
 pub(super) fn build(setup: &Setup, is_lean: bool) -> Result<Outcome> {
-    let records = setup.records(1)?;
-    let lean = workspace::root().join("xtask/src/bench/lean.mapping.json");
+    let lean = workspace::root().join(LEAN_MAPPING);
+    let outcome = build_under(setup, is_lean.then_some(&lean), &setup.records(1)?)?;
+    Ok(Outcome { tantivy: is_lean.then(|| build_with_tantivy(setup)).transpose()?, ..outcome })
+}
+
+/// Builds under the lean mapping, with `analyzer` in place of the standard one.
+pub(super) fn build_analysed(setup: &Setup, analyzer: &str, records: &Path) -> Result<Outcome> {
+    let mut mapping: Value = fs::read_to_string(workspace::root().join(LEAN_MAPPING))?.parse()?;
+    mapping["default_analyzer"] = analyzer.into();
+    let path = setup.vacant("analysed.mapping.json")?;
+    fs::write(&path, mapping.to_string())?;
+    build_under(setup, Some(&path), records)
+}
+
+fn build_under(setup: &Setup, mapping: Option<&Path>, records: &Path) -> Result<Outcome> {
     let with_arguments = |mut command: Command, out: &Path| {
-        if is_lean {
-            command.arg("--mapping").arg(&lean);
+        if let Some(mapping) = mapping {
+            command.arg("--mapping").arg(mapping);
         }
-        command.arg("-o").arg(out).arg(&records);
+        command.arg("-o").arg(out).arg(records);
         command
     };
     let [ours, theirs] = [setup.vacant("ours.zap")?, setup.vacant("go.zap")?];
@@ -36,8 +51,7 @@ pub(super) fn build(setup: &Setup, is_lean: bool) -> Result<Outcome> {
     });
     let go = fastest(setup, &theirs, ways.into())?;
     content::check_same(&ours, &theirs)?;
-    let tantivy = is_lean.then(|| build_with_tantivy(setup)).transpose()?;
-    Ok(Outcome { zap, go, tantivy })
+    Ok(Outcome { zap, go, tantivy: None })
 }
 
 /// Tantivy indexes on one thread, or on all and then merges.
@@ -50,7 +64,7 @@ fn build_with_tantivy(setup: &Setup) -> Result<Figures> {
     Ok(Figures::of_program(&usage, Some(size)))
 }
 
-pub(super) fn tantivy_build(setup: &Setup, threads: usize, index: &Path) -> Result<Command> {
+fn tantivy_build(setup: &Setup, threads: usize, index: &Path) -> Result<Command> {
     let mut command = setup.tantivy("build")?;
     command.arg(setup.records(1)?).arg(threads.to_string()).arg(index);
     Ok(command)

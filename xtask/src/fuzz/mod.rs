@@ -38,6 +38,8 @@ enum Target {
     Segment,
     /// A term dictionary, and patterns to search it with.
     Dictionary,
+    /// A vector section: reading, searching, salvaging and merging.
+    Vectors,
     /// A bolt file.
     Bolt,
     /// A bolt segment.
@@ -48,8 +50,12 @@ enum Target {
     Seqdb,
     /// An index's index_meta.json and root.bolt.
     Index,
+    /// The store of an upside_down index.
+    UpsideDown,
     /// A query string, and the search for it.
     Query,
+    /// A JSON search request, and the answer to it.
+    Request,
     /// A mapping.
     Mapping,
     /// JSON records, through the mapper and the analyzers.

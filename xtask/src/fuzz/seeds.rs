@@ -5,7 +5,7 @@ use std::fs;
 use anyhow::Result;
 use zap::codec::varint;
 use zap::dictionary::DictionaryWriter;
-use zap::{RoaringBitmap, Segment};
+use zap::{Document, FieldOptions, RoaringBitmap, Segment, SegmentBuilder, Version};
 use zap_bolt::{Bolt, Bucket, BucketBuilder};
 use zap_seqdb::{Codec, Fraction};
 
@@ -26,20 +26,31 @@ const TABLES: [&[u8]; 4] = [
 pub(super) fn of(target: Target) -> Result<Vec<Seed>> {
     match target {
         Target::Segment => {
-            Ok([files("testdata/golden", ".zap")?, files("testdata/go", "-v17.zap")?].concat())
+            let (ours, theirs) =
+                (files("testdata/golden", ".zap")?, files("testdata/go", "-v17.zap")?);
+            Ok([ours, theirs, vec![long_lists()?]].concat())
         }
         Target::Dictionary => dictionaries(),
+        Target::Vectors => vectors(),
         Target::Bolt => {
             Ok(vec![in_small_pages(&bolt::load("example.bolt")?)?, in_small_pages(&root_bolt()?)?])
         }
         Target::BoltSegment => bolt_segments(),
         Target::M3 => ["base", "gaps", "tiny"].into_iter().map(m3).collect(),
-        Target::Seqdb => Ok([fractions("tiny")?, fractions("nested")?].concat()),
+        Target::Seqdb => {
+            let mut seeds = [fractions("tiny")?, fractions("nested")?].concat();
+            for name in ["nomarks", "sealer-tiny", "sealer-nested"] {
+                seeds.push(later_fraction(name)?);
+            }
+            Ok(seeds)
+        }
         Target::Index => indexes(),
+        Target::UpsideDown => upside_down(),
         Target::Query => Ok(files("crates/zap-search/tests/data", "queries.txt")?
             .iter()
             .flat_map(|file| lines(file))
             .collect()),
+        Target::Request => Ok(lines(include_bytes!("requests.jsonl")).collect()),
         Target::Mapping => {
             let records = read("input/mixed.jsonl")?;
             Ok(analysis_data(".mapping.json")?.iter().map(|json| pair(json, &records)).collect())
@@ -83,6 +94,25 @@ fn pair(first: &[u8], second: &[u8]) -> Seed {
     [first, b"\n--next--\n", second].concat()
 }
 
+/// A segment with lists of more than one block, in which frequencies take one byte or two.
+fn long_lists() -> Result<Seed> {
+    let (mut builder, mut bytes) = (SegmentBuilder::new(Version::V17), Vec::new());
+    for number in 0..300u32 {
+        let mut document = Document::new(number.to_string());
+        let mut value = document.add_value("a", FieldOptions::INDEXED | FieldOptions::TERM_VECTORS);
+        let repeats = if number == 200 { 70 } else { 1 };
+        for position in 1..=repeats {
+            value.token("all", position, 0..3);
+        }
+        if number % 7 < 4 {
+            value.token("most", repeats + 1, 4..8);
+        }
+        builder.add(&document)?;
+    }
+    builder.write_to(&mut bytes)?;
+    Ok(bytes)
+}
+
 fn dictionaries() -> Result<Vec<Seed>> {
     let segment = Segment::open(testdata("go/merged-v17.zap"))?;
     let patterns = ["whale", "(s|w)[a-z]*e.?"].into_iter().cycle();
@@ -94,6 +124,36 @@ fn dictionaries() -> Result<Vec<Seed>> {
         Ok(pair(&writer.finish(), pattern.as_bytes()))
     };
     segment.fields().zip(patterns).map(seed).collect()
+}
+
+/// A small section of each kind, after a byte that tells its layout.
+fn vectors() -> Result<Vec<Seed>> {
+    use zap::vectors::Optimization::{BinaryFlat, BinarySq8, MemoryEfficient, RaBitQ, Recall};
+    use zap::vectors::{Builder, DocNum, Layout, Metric, Spec};
+
+    let mut rng = fastrand::Rng::with_seed(1);
+    let values: Vec<_> = (0..8000).map(|_| rng.f32() - 0.5).collect();
+    let kinds = [
+        (Recall, 2, 5),
+        (BinaryFlat, 8, 5),
+        (Recall, 1, 1000),
+        (MemoryEfficient, 3, 1000),
+        (RaBitQ, 2, 1000),
+        (BinarySq8, 8, 1000),
+    ];
+    let mut seeds = Vec::new();
+    for (optimization, dims, count) in kinds {
+        for (mark, layout, metric) in
+            [(0, Layout::Ids, Metric::L2), (1, Layout::Positions, Metric::InnerProduct)]
+        {
+            let mut builder = Builder::new(Spec::new(dims, metric).optimized_for(optimization));
+            for (vector, number) in values.chunks(dims).zip(0..count) {
+                builder.add(DocNum(number / 10), vector)?;
+            }
+            seeds.extend(builder.finish(layout).map(|section| [vec![mark], section].concat()));
+        }
+    }
+    Ok(seeds)
 }
 
 fn m3(name: &str) -> Result<Seed> {
@@ -112,12 +172,63 @@ fn fractions(name: &str) -> Result<Vec<Seed>> {
     [Codec::Stored, Codec::Lz4, Codec::Zstd].into_iter().map(seed).collect()
 }
 
+/// A rewrite would give it the first layout, so its blocks are decompressed where they are.
+fn later_fraction(name: &str) -> Result<Seed> {
+    const ENTRY_LEN: usize = 33;
+    let index = read(&format!("seqdb/{name}/fraction.index"))?;
+    let documents = read(&format!("seqdb/{name}/fraction.sdocs"))?;
+    let fraction = Fraction::new(&index, &documents)?;
+    let start = fraction.blocks().last().map_or(0, |last| last.offset + u64::from(last.stored_len));
+    let (mut copy, mut registry) = (vec![0; 16], index[start as usize..].to_vec());
+    let entries = registry.chunks_mut(ENTRY_LEN).filter(|entry| entry[1..5] != [0; 4]);
+    for (entry, block) in entries.zip(fraction.blocks()) {
+        entry[0] = Codec::Stored as u8;
+        entry[1..5].copy_from_slice(&block.raw_len.to_le_bytes());
+        entry[25..].copy_from_slice(&(copy.len() as u64).to_le_bytes());
+        copy.extend_from_slice(&fraction.block_content(block)?);
+    }
+    let header = [copy.len() as u64, registry.len() as u64].map(u64::to_le_bytes);
+    copy[..16].copy_from_slice(header.as_flattened());
+    copy.extend(registry);
+    anyhow::ensure!(
+        Fraction::new(&copy, &documents)?.check().is_empty(),
+        "{name} is no sound seed"
+    );
+    Ok(pair(&copy, &documents))
+}
+
 fn bolt_segments() -> Result<Vec<Seed>> {
     let names = ["example.bolt", "golden-tiny.bolt", "golden-features.bolt"];
     names
         .into_iter()
         .map(|name| as_list(Bolt::open(&bolt::load(name)?)?.root(), &|_| None))
         .collect()
+}
+
+/// The mapping is emptied: it is long, and the target does not read it.
+fn upside_down() -> Result<Vec<Seed>> {
+    let file = read("upside-down/old.bleve/store")?;
+    let list = as_list(Bolt::open(&file)?.root(), &|key| (key == b"i_mapping").then_some(b""))?;
+    let hit: &[u8] = b"\x01\x80\x80\x80\xfc\x03\x00\x01\x00\x01\x01\x02";
+    let small = |version: u8, back_index: &[u8]| {
+        let rows: [(&[u8], &[u8]); 6] = [
+            (b"ba", back_index),
+            (b"d\0\0x", b"\x01"),
+            (b"f\0\0", b"tag\xff"),
+            (b"sa\xff\0\0\x02", b"tx"),
+            (b"t\0\0x\xffa", hit),
+            (b"v", &[version]),
+        ];
+        let mut list = b"{\x05bleve".to_vec();
+        for (key, value) in rows {
+            list.push(b'=');
+            [key, value].into_iter().for_each(|bytes| varint::push_prefixed(&mut list, bytes));
+        }
+        list
+    };
+    let newer = small(7, b"\x0a\x05\x08\0\x12\x01x\x12\x04\x08\0\x10\x02");
+    let older = small(5, b"\x0a\x05\x0a\x01x\x10\0\x12\x04\x08\0\x10\x02");
+    Ok(vec![list, in_small_pages(&file)?, newer, older])
 }
 
 fn root_bolt() -> Result<Seed> {

@@ -2,6 +2,8 @@
 
 #[path = "../../../crates/zap-analysis/tests/support/describe.rs"]
 mod describe;
+mod parts;
+mod texts;
 
 use std::fs::{self, File};
 use std::io::BufRead;
@@ -33,6 +35,8 @@ pub(super) fn check(session: &Session) -> Result<()> {
     let program = programs::build_go("./analyze", "go-analyze")?;
     let go = Go { program: &program, work_dir: &session.directory };
     let mut random = Random(Rng::with_seed(session.options.seed));
+
+    parts::check(&go, &mut random)?;
 
     let mut texts = parse_lines(test_data!("texts.jsonl"))?;
     texts.extend(every_character().into_iter().map(Value::from));
@@ -140,6 +144,9 @@ const ALPHABET: &str = "aesySAKZ019_.,:;'\"’-[&\n\r\t   éÉßİȺΣσ\u{212a}
 const WORD_PARTS: &str = "a e y yy b l ll s t w é hop at bl iz ed eed ing sses ies ational tional \
     enci izer bli alli eli ousli ization ator alism iveness aliti biliti logi icate ative ical ful \
     ness ance er ement ion ou ate ive Y 's them selves the";
+/// What the `html` filter and the `web` tokenizer look for.
+const MARKUP: &str = "< </ > /> <a <p> <!-- id= x=\"1\" y='>' \" ' = / http:// mailto: www. a.example \
+    a.com/ ( ) (x) @ # jo . - _ [1.2.3.4] [1.2.3.x: ] \\ \"a\" \u{212a} A é » ? 4 \u{200c} \t \n";
 const DATES: [&str; 11] = [
     "2024-02-29T23:59:59.123456789+24:60",
     "1677-09-21T00:12:43.145224192Z",
@@ -169,12 +176,13 @@ impl Random {
     }
 
     fn text(&mut self) -> String {
-        let style = self.below(8);
+        let style = self.below(9);
         let piece = |random: &mut Self| match style {
             0 => char::from_u32(random.below(0x3400) as u32).into_iter().collect(),
             1 | 2 => random.pick(WORD_PARTS.split(' ').chain([" "; 20])).to_owned(),
             3 => random.pick(ALPHABET.chars().take_while(char::is_ascii)).to_string().repeat(2),
             4 => random.pick(ALPHABET.chars()).to_string().repeat(1 + random.below(6).pow(2)),
+            5 => random.pick(MARKUP.split(' ').chain([" "; 6])).to_owned(),
             _ => random.pick(ALPHABET.chars()).to_string(),
         };
         (0..self.below(if style == 4 { 6 } else { 40 })).map(|_| piece(self)).collect()

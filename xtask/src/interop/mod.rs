@@ -1,16 +1,23 @@
 //! `cargo xtask interop`: checks against Go Bleve, one subject a file.
 
 mod analysis;
+mod application;
 mod bolt;
 mod conversions;
 mod corpus;
 mod documents;
+#[cfg(unix)]
+mod gitea;
 mod indexes;
 mod live;
 mod merges;
 mod records;
 mod repairs;
+mod requests;
 mod search;
+mod turns;
+mod values;
+mod vectors;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -24,11 +31,14 @@ use crate::{dumps, process, workspace};
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
-    /// What to check. The default is everything.
+    /// What to check. The default is everything but gitea.
     subjects: Vec<Subject>,
     /// The seed of the random input.
     #[arg(long, default_value_t = 1)]
     seed: u64,
+    /// How many random JSON requests to ask of each index.
+    #[arg(long, value_name = "N", default_value_t = 400)]
+    requests: usize,
     /// Also convert the files merged-v11.zap to merged-v17.zap of this directory.
     #[arg(long, value_name = "DIRECTORY")]
     merged: Option<PathBuf>,
@@ -53,12 +63,26 @@ enum Subject {
     Analysis,
     /// Random queries on indexes that Bleve built.
     Search,
+    /// JSON requests: Bleve's acceptance searches, and random ones on indexes that Bleve built.
+    Requests,
+    /// Geo shapes, and geo points under the s2 plugin, in indexes that each side wrote.
+    Shapes,
+    /// Bleve's older upside_down indexes, and our conversions of them.
+    UpsideDown,
     /// Indexes that we wrote, in Bleve's hands: 2.6.3, 2.3.10 and 1.0.14.
     Indexes,
+    /// An application that carries on after each rewrite of its index, on Bleve 2.3 to 2.6.
+    Application,
     /// Exports of an index that Bleve is writing to.
     Live,
+    /// Go and we take turns at changing one index.
+    Turns,
     /// Repairs of damaged indexes.
     Repairs,
+    /// Our vector indexes in the hands of FAISS, which pip installs under target/.
+    Vectors,
+    /// A real Gitea on its indexes, after a deletion, each rewrite and each repair. Needs gitea and git.
+    Gitea,
     /// The file that --corpus names.
     Corpus,
 }
@@ -71,11 +95,21 @@ impl Subject {
             Self::Merges => merges::check(session),
             Self::Conversions => conversions::check(session),
             Self::Bolt => bolt::check(session),
-            Self::Analysis => analysis::check(session),
+            Self::Analysis => values::check(session).and_then(|()| analysis::check(session)),
             Self::Search => search::check(session),
+            Self::Requests => requests::check(session),
+            Self::Shapes => requests::shapes::check(session),
+            Self::UpsideDown => requests::upside_down::check(session),
             Self::Indexes => indexes::check(session),
+            Self::Application => application::check(session),
             Self::Live => live::check(session),
+            Self::Turns => turns::check(session),
             Self::Repairs => repairs::check(session),
+            Self::Vectors => vectors::check(session),
+            #[cfg(unix)]
+            Self::Gitea => gitea::check(session),
+            #[cfg(not(unix))]
+            Self::Gitea => anyhow::bail!("this check runs only on Unix"),
             Self::Corpus => corpus::check(session),
         }
     }
@@ -87,6 +121,7 @@ pub(crate) fn run(options: &Options) -> Result<()> {
     if subjects.is_empty() {
         subjects.extend(Subject::value_variants());
         subjects.retain(|&subject| subject != Subject::Corpus || options.corpus.is_some());
+        subjects.retain(|&subject| subject != Subject::Gitea);
     }
     eprintln!("compiling zap and the Go reference");
     let (go, zap) = (&Reference::compile()?, &Zap::compile()?);

@@ -1,7 +1,7 @@
 //! Random queries find the same in an index that Bleve built, whoever searches it.
 
-mod operations;
-mod queries;
+pub(super) mod operations;
+pub(super) mod queries;
 
 use std::fs;
 use std::path::Path;

@@ -2,28 +2,31 @@
 //!
 //! ```text
 //! tantivy-reference build STOP_WORDS RECORDS THREADS INDEX
-//! tantivy-reference search STOP_WORDS QUERIES INDEX
+//! tantivy-reference commits STOP_WORDS RECORDS BATCH INDEX
+//! tantivy-reference prepare STOP_WORDS RECORDS SEGMENTS INDEX
+//! tantivy-reference search STOP_WORDS best|sorted|facet|fuzzy QUERIES INDEX
 //! ```
 
 #![forbid(unsafe_code)]
 
+mod search;
+
 use std::fs::{self, File};
-use std::hint::black_box;
 use std::io::{BufRead, BufReader};
 use std::time::Instant;
 
-use tantivy::collector::{Count, TopDocs};
+use tantivy::directory::MmapDirectory;
 use tantivy::indexer::NoMergePolicy;
-use tantivy::query::QueryParser;
-use tantivy::schema::{STORED, STRING, Schema, TEXT};
+use tantivy::schema::{STORED, STRING, Schema, TEXT, Value};
 use tantivy::tokenizer::{LowerCaser, SimpleTokenizer, StopWordFilter, TextAnalyzer};
-use tantivy::{Index, IndexWriter, TantivyDocument};
+use tantivy::{Index, IndexWriter, TantivyDocument, Term};
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 /// Enough for each thread to write only one segment.
 const MEMORY_PER_THREAD: usize = 1 << 30;
-const ROUNDS: usize = 3;
+/// What our writer may hold by default.
+const COMMIT_MEMORY: usize = 256 << 20;
 
 fn main() -> Result<()> {
     let arguments: Vec<_> = std::env::args().skip(1).collect();
@@ -33,10 +36,22 @@ fn main() -> Result<()> {
             let index = with_analyzer(Index::create_in_dir(index, schema())?, stop_words)?;
             build(&index, records, threads.parse()?)
         }
-        ["search", stop_words, queries, index] => {
-            search(&with_analyzer(Index::open_in_dir(index)?, stop_words)?, queries)
+        ["commits", stop_words, records, batch, index] => {
+            fs::create_dir_all(index)?;
+            let index = Index::open_or_create(MmapDirectory::open(index)?, schema())?;
+            commits(&with_analyzer(index, stop_words)?, records, batch.parse()?)
         }
-        _ => Err("expected build or search, and their arguments".into()),
+        ["prepare", stop_words, records, segments, index] => {
+            fs::create_dir(index)?;
+            let index = with_analyzer(Index::create_in_dir(index, search::schema())?, stop_words)?;
+            search::prepare(&index, records, segments.parse()?)
+        }
+        ["search", stop_words, way, queries, index] => search::answer_all(
+            &with_analyzer(Index::open_in_dir(index)?, stop_words)?,
+            way,
+            queries,
+        ),
+        _ => Err("expected build, commits, prepare or search, and their arguments".into()),
     }
 }
 
@@ -55,7 +70,9 @@ fn with_analyzer(index: Index, stop_words: &str) -> Result<Index> {
     let analyzer = TextAnalyzer::builder(SimpleTokenizer::default())
         .filter(LowerCaser)
         .filter(StopWordFilter::remove(stop_words.lines().map(String::from)));
-    index.tokenizers().register("default", analyzer.build());
+    let analyzer = analyzer.build();
+    index.fast_field_tokenizer().register("default", analyzer.clone());
+    index.tokenizers().register("default", analyzer);
     Ok(index)
 }
 
@@ -79,19 +96,26 @@ fn build(index: &Index, records: &str, threads: usize) -> Result<()> {
     Ok(())
 }
 
-/// Finds the best ten and counts the hits, as Bleve does, for each line of `queries`.
-fn search(index: &Index, queries: &str) -> Result<()> {
-    let queries = fs::read_to_string(queries)?;
-    let (searcher, parser) = (index.reader()?.searcher(), QueryParser::for_index(index, vec![]));
-    let collector = (TopDocs::with_limit(10).order_by_score(), Count);
-    for query in queries.lines() {
-        let (mut seconds, mut total) = (f64::INFINITY, 0);
-        for _ in 0..=ROUNDS {
-            let start = Instant::now();
-            total = black_box(searcher.search(&parser.parse_query(query)?, &collector)?).1;
-            seconds = seconds.min(start.elapsed().as_secs_f64());
+/// Adds the records, each in place of any with its id, with tantivy's usual merging. It prints the
+/// documents in the index, and the seconds that each commit took.
+fn commits(index: &Index, records: &str, batch: usize) -> Result<()> {
+    let (text, schema) = (fs::read_to_string(records)?, index.schema());
+    let id_field = schema.get_field("_id")?;
+    let mut writer: IndexWriter = index.writer(COMMIT_MEMORY)?;
+    let mut seconds = Vec::new();
+    for lines in Vec::from_iter(text.lines()).chunks(batch) {
+        let start = Instant::now();
+        for line in lines {
+            let document = TantivyDocument::parse_json(&schema, line)?;
+            let id = document.get_first(id_field).and_then(|id| id.as_str()).ok_or("no id")?;
+            writer.delete_term(Term::from_field_text(id_field, id));
+            writer.add_document(document)?;
         }
-        println!(r#"{{"total":{total},"seconds":{seconds}}}"#);
+        writer.commit()?;
+        seconds.push(start.elapsed().as_secs_f64());
     }
+    drop(writer);
+    let documents = index.reader()?.searcher().num_docs();
+    println!(r#"{{"documents":{documents},"seconds":{seconds:?}}}"#);
     Ok(())
 }

@@ -2,35 +2,29 @@
 
 #![no_main]
 
-#[allow(dead_code, unused_imports, reason = "the command uses the rest")]
-#[path = "../../../../crates/zap-cli/src/input/decode/mod.rs"]
-mod decode;
+use std::io::Cursor;
 
-use std::sync::Arc;
-
-use decode::{Decoder, Format, Settings};
+use zap::Version;
+use zap_analysis::Mapping;
 use zap_fuzz::Outcome;
+use zap_input::Options;
 
 zap_fuzz::target!(run);
 
 fn run(input: &[u8]) -> Outcome {
-    // The length picks the format that the file's name suggests, and the size of a block.
-    let named = [None, Some(Format::Json), Some(Format::Csv), Some(Format::Tsv)][input.len() % 4];
-    let block_len = [1, 64, 1 << 16][input.len() % 3];
-    let settings = Settings {
-        format: None,
-        encoding: None,
-        table: Default::default(),
-        id_field: None,
-        declared: Default::default(),
-        max_record: 2000,
-        temp_dir: std::env::temp_dir(),
-    };
-    let bytes = Box::new(std::io::Cursor::new(input.to_vec()));
-    let mut decoder = Decoder::new(bytes, named, &settings, Arc::new(drop))?;
-    while let Some(block) = decoder.next(block_len)? {
-        block.records().for_each(|record| _ = record.locate(7));
-        decoder.share_done();
+    // The length picks the format that the file's name suggests, the size of a block, and flags.
+    let name = ["input", "input.json", "input.csv", "input.tsv"][input.len() % 4];
+    let options = Options::new().block_size([1, 64, 1 << 16][input.len() % 3]).max_record(2000);
+    let options = options.coerce(input.len() % 7 < 3);
+    let options = if input.len() % 11 < 2 { options.unwrap_at("a._source") } else { options };
+    let file =
+        options.threads(1).skip_bad_records(true).open_reader(name, Cursor::new(input.to_vec()));
+    // Indexing is much slower than decoding, but it alone locates errors within a record.
+    if input.len().is_multiple_of(5) {
+        let mut builder = file.builder(Version::V17);
+        file.add_to(&mut builder, &Mapping::default().mapper()?)?;
+    } else {
+        file.records().for_each(drop);
     }
     Ok(())
 }

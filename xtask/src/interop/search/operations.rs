@@ -9,26 +9,26 @@ const WORDS: &str = "whale the white sea whales of while ship and wheel whael sh
     lines liner 1851 it seas ease see sae";
 const IDS: u32 = 240;
 
-fn word(rng: &mut Rng) -> &'static str {
+pub(crate) fn word(rng: &mut Rng) -> &'static str {
     let rarest = rng.u32(1..=WORDS.split(' ').count() as u32);
     WORDS.split(' ').nth(rng.u32(..rarest) as usize).expect("it is below the count")
 }
 
-fn up_to<T>(most: u32, rng: &mut Rng, mut make: impl FnMut(&mut Rng) -> T) -> Vec<T> {
+pub(crate) fn up_to<T>(most: u32, rng: &mut Rng, mut make: impl FnMut(&mut Rng) -> T) -> Vec<T> {
     (0..rng.u32(1..=most)).map(|_| make(rng)).collect()
 }
 
-fn text(most: u32, rng: &mut Rng) -> String {
+pub(crate) fn text(most: u32, rng: &mut Rng) -> String {
     up_to(most, rng, word).join(" ")
 }
 
-fn number(rng: &mut Rng) -> f64 {
+pub(crate) fn number(rng: &mut Rng) -> f64 {
     let magnitude = if rng.bool() { 1.0 } else { 10_f64.powi(rng.i32(-3..9)) };
     f64::from(rng.i32(-20..60)) * magnitude
 }
 
 /// Later records replace or delete earlier ones, as ids repeat.
-pub(super) fn records(rng: &mut Rng) -> Vec<Value> {
+pub(crate) fn records(rng: &mut Rng) -> Vec<Value> {
     let part = |rng: &mut Rng| json!({ "name": text(2, rng) });
     let item = |rng: &mut Rng| json!({ "name": text(3, rng), "price": number(rng), "parts": up_to(2, rng, part) });
     let record = |_| {
@@ -50,7 +50,7 @@ pub(super) fn records(rng: &mut Rng) -> Vec<Value> {
 }
 
 /// `records` with definitions of synonyms among them, some of which are replaced later.
-pub(super) fn with_synonyms(records: &[Value], rng: &mut Rng) -> Vec<Value> {
+pub(crate) fn with_synonyms(records: &[Value], rng: &mut Rng) -> Vec<Value> {
     let mut operations = records.to_vec();
     for _ in 0..8 {
         let input = if rng.bool() { vec![word(rng), "vessel"] } else { Vec::new() };
@@ -71,7 +71,7 @@ fn text_field(analyzer: &str, has_locations: bool) -> Value {
 }
 
 /// Stems, n-grams, whole values, and a field without locations.
-pub(super) fn analysed_mapping() -> Value {
+pub(crate) fn analysed_mapping() -> Value {
     json!({
         "default_field": "body",
         "default_mapping": { "properties": {
@@ -90,13 +90,13 @@ pub(super) fn analysed_mapping() -> Value {
     })
 }
 
-pub(super) fn nested_mapping() -> Value {
+pub(crate) fn nested_mapping() -> Value {
     let items = json!({ "nested": true, "properties": { "parts": { "nested": true } } });
     json!({ "default_mapping": { "properties": { "items": items } } })
 }
 
 /// Every field but `title` has synonyms.
-pub(super) fn synonym_mapping() -> Value {
+pub(crate) fn synonym_mapping() -> Value {
     let mut title = text_field("", true);
     title["default_synonym_source"] = "none".into();
     let source = |collection| json!({ "collection": collection, "analyzer": "standard" });

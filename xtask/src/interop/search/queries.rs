@@ -29,12 +29,12 @@ pub(super) fn random(records: &[Value], count: usize, rng: &mut Rng) -> Vec<Stri
     (0..count).map(&mut query).collect()
 }
 
-fn pick<'a, T>(choices: &'a [T], rng: &mut Rng) -> &'a T {
+pub(crate) fn pick<'a, T>(choices: &'a [T], rng: &mut Rng) -> &'a T {
     &choices[rng.u32(..choices.len() as u32) as usize]
 }
 
 /// Lists the texts and numbers within `value`, with the names of their fields.
-fn gather<'a>(path: &str, value: &'a Value, found: &mut Vec<(String, &'a Value)>) {
+pub(crate) fn gather<'a>(path: &str, value: &'a Value, found: &mut Vec<(String, &'a Value)>) {
     match value {
         Value::Object(members) => {
             for (key, member) in members {
