@@ -6,9 +6,10 @@ mod model;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 use std::{fs, thread};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use zap::{Index, Mapping, Verify, Version, Writer};
 
 use self::bleve::Bleve;
@@ -19,6 +20,8 @@ use crate::workspace;
 
 /// More than the segments that a tier of our merge policy holds.
 const COMMITS_IN_A_ROW: usize = 14;
+/// A merge of a few megabytes that takes longer has hung.
+const MERGE_PATIENCE: Duration = Duration::from_secs(120);
 
 #[derive(Clone, Copy, Debug)]
 enum Turn {
@@ -31,6 +34,8 @@ enum Turn {
     GoDeletesAll,
     LibraryDeletesAll,
     CommandDeletesAll,
+    LibraryMergesInBackground,
+    LibraryAbandonsMerge,
 }
 
 impl Turn {
@@ -46,6 +51,7 @@ impl Turn {
         [Self::GoDeletesAll, Self::LibraryDeletesAll, Self::CommandDeletesAll];
 
     /// Rounds of all turns that add, in random order. Between the rounds, everything is deleted.
+    /// The background merges come last, as their large records slow down every later turn.
     fn schedule(random: &mut fastrand::Rng) -> Vec<Self> {
         let mut emptying = Self::EMPTYING;
         random.shuffle(&mut emptying);
@@ -54,7 +60,8 @@ impl Turn {
             random.shuffle(&mut adding);
             adding.into_iter().chain(last)
         };
-        emptying.map(Some).into_iter().chain([None]).flat_map(round).collect()
+        let rounds = emptying.map(Some).into_iter().chain([None]).flat_map(round);
+        rounds.chain([Self::LibraryMergesInBackground, Self::LibraryAbandonsMerge]).collect()
     }
 }
 
@@ -160,7 +167,54 @@ impl<'a> Game<'a> {
                 commit(&index, &mut index.writer()?, &self.model.deletions(1))
             }
             Turn::CommandDeletesAll => commands::delete(session, path, &self.model.deletions(1)),
+            Turn::LibraryMergesInBackground => {
+                let mut writer = self.start_background_merge()?;
+                // The merge has read these documents as live, so its result must lose them.
+                let changes = [self.model.deletions(4), self.model.additions(30)].concat();
+                commit(&index, &mut writer, &changes)?;
+                self.finish_background_merge(writer)
+            }
+            Turn::LibraryAbandonsMerge => {
+                let writer = self.start_background_merge()?;
+                let bleve = Bleve::queue_for(session, path)?;
+                drop(writer);
+                ensure!(!self.is_merging()?, "the abandoned merge has left its file");
+                bleve.wait_until_open()?;
+                self.go_commits(bleve)
+            }
         }
+    }
+
+    /// Commits large records until the writer leaves a merge of them running.
+    fn start_background_merge(&mut self) -> Result<Writer> {
+        let mut writer = self.index.writer()?;
+        for _ in 0..3 * COMMITS_IN_A_ROW {
+            commit(&self.index, &mut writer, &[self.model.large_addition()])?;
+            if self.is_merging()? {
+                return Ok(writer);
+            }
+        }
+        bail!("no merge has started in the background")
+    }
+
+    /// Commits until one has taken the merge's result. That needs a change, but none from the model,
+    /// whose random choices must not depend on timing.
+    fn finish_background_merge(&self, mut writer: Writer) -> Result<()> {
+        let start = Instant::now();
+        while self.is_merging()? {
+            ensure!(start.elapsed() < MERGE_PATIENCE, "the background merge does not end");
+            let tick =
+                Change::Internal { key: "tick", value: Some(format!("{:?}", start.elapsed())) };
+            commit(&self.index, &mut writer, &[tick])?;
+        }
+        Ok(())
+    }
+
+    /// Between commits, only a background merge has a file under a temporary name.
+    fn is_merging(&self) -> Result<bool> {
+        let files =
+            fs::read_dir(self.index.path().join("store"))?.collect::<Result<Vec<_>, _>>()?;
+        Ok(files.iter().any(|file| name(&file.path()).ends_with(".tmp")))
     }
 
     /// Go looks at what it was left, and commits. Meanwhile we may read, but not write.

@@ -12,12 +12,17 @@ const WORDS: [&str; 4] = ["whale", "harbour", "anchor", "lantern"];
 pub(super) const KEYS: [&str; 3] = ["cursor", "owner", "schema"];
 /// There are few ids, so that many additions replace a document.
 const IDS: u32 = 150;
+/// A dozen records with so much padding make a merge large enough for the background.
+const PADDING_BYTES: usize = 384 << 10;
 
 #[derive(Clone, Debug, Serialize)]
 pub(super) struct Record {
     /// A word, and a number that no other record has.
     text: String,
     items: Vec<Item>,
+    /// Stored only, and random so that it does not compress.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    padding: String,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -44,8 +49,11 @@ impl Record {
 
 /// The mapping, in which items and their parts are nested documents or else plain arrays.
 pub(super) fn mapping(is_nested: bool) -> Value {
-    let items = json!({"nested": true, "properties": {"parts": {"nested": true}}});
-    if is_nested { json!({"default_mapping": {"properties": {"items": items}}}) } else { json!({}) }
+    let mut properties = json!({"padding": {"fields": [{"type": "text", "store": true}]}});
+    if is_nested {
+        properties["items"] = json!({"nested": true, "properties": {"parts": {"nested": true}}});
+    }
+    json!({"default_mapping": {"properties": properties}})
 }
 
 /// A search for each word at each depth.
@@ -100,6 +108,13 @@ impl Model {
         ids.into_iter().map(|id| self.add(id)).collect()
     }
 
+    /// Adds one record that takes much room in its segment.
+    pub(super) fn large_addition(&mut self) -> Change {
+        let id = self.id();
+        let padding = (0..PADDING_BYTES).map(|_| self.random.alphanumeric()).collect();
+        self.add_padded(id, padding)
+    }
+
     /// Deletes about one in `odds` of the documents.
     pub(super) fn deletions(&mut self, odds: u32) -> Vec<Change> {
         let chosen = self.documents.keys().filter(|_| self.random.u32(..odds) == 0);
@@ -116,10 +131,14 @@ impl Model {
     }
 
     fn add(&mut self, id: String) -> Change {
+        self.add_padded(id, String::new())
+    }
+
+    fn add_padded(&mut self, id: String, padding: String) -> Change {
         self.records_made += 1;
         let text = format!("{} {}", self.word(), self.records_made);
-        let record =
-            Record { text, items: (0..self.random.u8(..3)).map(|_| self.item()).collect() };
+        let items = (0..self.random.u8(..3)).map(|_| self.item()).collect();
+        let record = Record { text, items, padding };
         self.documents.insert(id.clone(), record.clone());
         Change::Document { id, record: Some(record) }
     }
