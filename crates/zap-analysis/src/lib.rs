@@ -37,3 +37,7 @@ pub use mapping::{Mapping, ScoringModel, VectorField};
 pub use omissions::{Omission, Omissions};
 pub use typed::from_exported;
 pub use zap_text::{self as text, Analyzer, Registry};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -43,3 +43,7 @@ pub use pattern::{Pattern, PatternBudget, PatternError, translate_go_regex};
 pub use registry::{Catalog, CompiledPatterns, Definition, Definitions, Part, PartError, Registry};
 pub use token_map::TokenMap;
 pub use tokens::{Token, TokenKind, Tokens};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
