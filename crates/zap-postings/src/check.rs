@@ -75,14 +75,14 @@ struct Chunks<'a> {
 }
 
 impl<'a> Chunks<'a> {
-    #[inline]
+    #[inline(always)]
     fn new(stream: Option<Cursor<'a>>, absent: Cursor<'a>) -> Result<Self, DecodeError> {
         let table = stream.map(ChunkTable::leading).transpose()?;
         let current = table.as_ref().map_or(absent, ChunkTable::payload).split(0)?;
         Ok(Self { table, current })
     }
 
-    #[inline]
+    #[inline(always)]
     fn open(&mut self, chunk: u64, surplus: &'static str) -> Result<(), DecodeError> {
         let Some(table) = &mut self.table else { return Ok(()) };
         let next = table.chunk(chunk)?;

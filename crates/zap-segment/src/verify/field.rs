@@ -98,7 +98,8 @@ impl<'a> FieldCheck<'a> {
     }
 
     fn check_values(&self, doc: DocNum, terms: DocTerms<'_>, report: &mut Report) {
-        if terms.clone().next().is_some() {
+        let mut terms = terms.peekable();
+        if terms.peek().is_some() {
             self.docs_with_values.insert(doc);
         }
         if let Err(error) = FramedShapes::check(terms) {
@@ -184,7 +185,7 @@ impl DocSet {
         Self((0..(doc_count as usize).div_ceil(PAGE_DOCS)).map(|_| OnceLock::new()).collect())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn insert(&self, doc: DocNum) {
         let Some(page) = self.0.get(doc.index() / PAGE_DOCS) else { return };
         let page = page.get_or_init(|| Box::new([const { AtomicU64::new(0) }; _]));

@@ -117,7 +117,7 @@ impl TermBatch<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn list(&self, value: u64) -> Result<PostingsList<'_>, DecodeError> {
         let segment = self.field.segment.opened();
         PostingsList::read(segment.data(), value, segment.layout)
